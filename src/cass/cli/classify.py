@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import cass
 from cass.cli import options
 from cass.cli.outputs import check_outputs, write_outputs
+from cass.cli.reading import SAMPLE_READING
 from cass.cli.summaries import add_settings, describe_input
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ _LABELS = options.Group(
 
 @options.command(
     *(options.SOURCE, _LABELS, options.METHOD, options.TRUTH, options.OUTPUT),
-    *(options.RUN, options.SAMPLE_READING, options.PARAMETERS),
+    *(options.RUN, SAMPLE_READING, options.PARAMETERS),
 )
 def classify(
     file: str, labels: str, n_steps: Any, method: str, truth: str, seed: int, n_jobs: int,
@@ -72,7 +73,7 @@ def classify(
 
 def _read(file: str, labels: str, truth: str | None) -> tuple["Dataset", Any]:
     """The samples with their partial labels, and the full truth. Neither becomes a feature."""
-    reading = options.SAMPLE_READING.given()
+    reading = SAMPLE_READING.given()
     dataset = cass.load_samples(file, truth=labels, partial_truth=True, **reading)
     if truth is None:
         return dataset, None

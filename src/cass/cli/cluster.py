@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import cass
 from cass.cli import options
 from cass.cli.outputs import check_outputs, write_outputs
+from cass.cli.reading import SAMPLE_READING
 from cass.cli.summaries import add_fit, add_labels, describe_input
 from cass.cli.terminal import Summary
 
@@ -19,7 +20,7 @@ _STORING = options.Group(
 
 @options.command(
     *(options.SOURCE, options.COUNT, options.METHOD, options.TRUTH, options.OUTPUT),
-    *(options.EVIDENCE, _STORING, options.RUN, options.SAMPLE_READING, options.PARAMETERS),
+    *(options.EVIDENCE, _STORING, options.RUN, SAMPLE_READING, options.PARAMETERS),
 )
 def cluster(
     file: str,
@@ -37,7 +38,7 @@ def cluster(
     """
     check_outputs()
     model = options.make_clusterer(method, n_clusters=n_clusters, n_jobs=n_jobs, random_state=seed)
-    dataset = cass.load_samples(file, truth=truth, **options.SAMPLE_READING.given())
+    dataset = cass.load_samples(file, truth=truth, **SAMPLE_READING.given())
     fit_and_write(model, dataset).show(as_json)
 
 

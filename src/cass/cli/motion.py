@@ -6,11 +6,12 @@ import cass
 from cass.cli import options
 from cass.cli.cluster import fit_and_write
 from cass.cli.outputs import check_outputs
+from cass.cli.reading import READING
 
 
 @options.command(
     *(options.SOURCE, options.COUNT, options.TRUTH, options.OUTPUT),
-    *(options.EVIDENCE, options.RUN, options.READING),
+    *(options.EVIDENCE, options.RUN, READING),
 )
 def motion(
     file: str, n_clusters: Any, truth: str, seed: int, n_jobs: int, as_json: bool, **_: Any
@@ -21,6 +22,6 @@ def motion(
     frame, x and y, in pixels.
     """
     check_outputs()
-    dataset = cass.load_tracks(file, truth=truth, **options.READING.given())
+    dataset = cass.load_tracks(file, truth=truth, **READING.given())
     model = cass.MotionSegmentation(n_clusters, n_jobs=n_jobs, random_state=seed)
     fit_and_write(model, dataset).show(as_json)

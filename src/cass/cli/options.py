@@ -89,26 +89,6 @@ RUN = Group(
            help="Threads to use; by default one for each core."),
 )  # fmt: skip
 
-READING = Group(
-    option("--variable", metavar="NAME", help="The array to read, if the file holds several."),
-    option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or number."),
-    option("--header/--no-header", default=None, help="Whether the first row names the columns."),
-    option("--delimiter", metavar="CHAR", help="What separates cells: a character, tab or space."),
-    option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
-    option("--encoding", metavar="NAME", help="The encoding of a text file, such as cp1251."),
-)
-
-SAMPLE_READING = READING + Group(
-    option("--transpose", is_flag=True, help="The samples are the file's columns."),
-    option("--names", metavar="COLUMN", help="The column or variable that names the samples."),
-    option("--ignore", metavar="COLUMN", multiple=True, help="Leave a column out. Repeatable."),
-    option("--keep", metavar="COLUMN", multiple=True,
-           help="Use a column although it looks like an index or labels. Repeatable."),
-    option("--size", metavar="WxH", help="Resize images to this size."),
-    option("--cube/--no-cube", default=None,
-           help="Whether three axes are height x width x bands, or a stack of images."),
-)  # fmt: skip
-
 METHOD = Group(
     option("--method", type=click.Choice(list(METHODS), case_sensitive=False), default="cass",
            help="How the coefficients are found; cass by default."),

@@ -1,0 +1,1 @@
+"""Films and folders of frames → tracked points."""

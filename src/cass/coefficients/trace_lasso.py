@@ -15,6 +15,7 @@ from cass.runtime.linalg import nonzero, unit_rows
 from cass.runtime.memory import check_fits
 from cass.runtime.parallel import blocks, map_blocks, map_problems, workers
 from cass.solvers.adm import ADM
+from cass.solvers.gram.solve import GramSolver, suits_gram
 from cass.solvers.leave_one_out import LeaveOneOut
 from cass.solvers.single import MAX_ITER, check_settings, solve_one
 from cass.solvers.solution import Solution, concatenate, warn_if_unconverged
@@ -124,9 +125,11 @@ def represent(
     alpha = np.broadcast_to(np.asarray(1.0 if settings.loss == "exact" else alpha), n_points)
     if indices is None:
         check_whole_dictionary_fits(n_points)
-    task: LeaveOneOut | _OwnDictionaries
+    task: LeaveOneOut | GramSolver | _OwnDictionaries
     if indices is None and solver == "auto":
         task = LeaveOneOut(points, alpha, settings)
+    elif indices is not None and solver == "auto" and suits_gram(indices.shape[1], settings):
+        task = GramSolver(points, alpha, indices, settings)
     else:
         task = _OwnDictionaries(points, alpha, indices, settings, solver)
     rows = [np.arange(block.start, block.stop) for block in blocks(n_points, task.block_size)]

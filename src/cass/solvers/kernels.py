@@ -1,12 +1,10 @@
 """Compiled linear algebra on stacks of small symmetric matrices, a group of lanes at a time."""
 
-from typing import Any
-
 import numpy as np
 
 from cass.runtime.arrays import Array
 from cass.runtime.compiling import compiled, inlined
-from cass.solvers.lanes import VECTOR_BYTES, as_lanes, if_positive, sqrt
+from cass.solvers.lanes import VECTOR_BYTES, Lane, LaneArray, as_lanes, if_positive, sqrt
 
 # With fewer problems most lanes would idle; with more rows a group of lanes leaves the cache.
 MIN_BATCH = 4
@@ -58,15 +56,8 @@ def cholesky_solve(matrices: Array, right_sides: Array) -> Array:
         for lane in range(used):
             for p in range(size):
                 vector_buffer[p, lane] = right_sides[first + lane, p]
-        _cholesky(factor)
-        for p in range(size):
-            for q in range(p):
-                x[p] -= factor[p, q] * x[q]
-            x[p] *= factor[p, p]
-        for p in range(size - 1, -1, -1):
-            x[p] *= factor[p, p]
-            for q in range(p):
-                x[q] -= factor[p, q] * x[p]
+        cholesky(factor, size)
+        substitute(factor, x)
         for lane in range(used):
             for p in range(size):
                 solutions[first + lane, p] = vector_buffer[p, lane]
@@ -95,7 +86,7 @@ def excess_over_one(matrices: Array, low: float, high: float, steps: int) -> Arr
                 for q in range(p):
                     factor[p, q] = 0 - matrix[p, q]
                 factor[p, p] = 1 - matrix[p, p] + middle
-            _cholesky(factor)
+            cholesky(factor, size)
             last_pivot = factor[size - 1, size - 1]
             bracket[0] = if_positive(last_pivot, bracket[0], middle)
             bracket[1] = if_positive(last_pivot, middle, bracket[1])
@@ -104,7 +95,7 @@ def excess_over_one(matrices: Array, low: float, high: float, steps: int) -> Arr
     return excess
 
 
-@inlined
+@compiled
 def group_buffer(matrices: Array) -> Array:
     """Room for one group. The odd row length keeps a column from sharing one cache set."""
     _, rows, columns = matrices.shape
@@ -127,7 +118,7 @@ def load_group(matrices: Array, first: int, buffer: Array, lower_only: bool) -> 
 
 
 @inlined
-def _annihilate(a: Any, basis: Any, p: int, q: int) -> None:
+def _annihilate(a: LaneArray, basis: LaneArray, p: int, q: int) -> None:
     """Zero a[p, q], q < p, by a plane rotation. Only the lower triangle of `a` is kept."""
     size = a.shape[0]
     half = 0.5 * (a[p, p] - a[q, q])
@@ -149,14 +140,13 @@ def _annihilate(a: Any, basis: Any, p: int, q: int) -> None:
 
 
 @inlined
-def _rotate(x: Any, y: Any, cosine: Any, sine: Any) -> tuple[Any, Any]:
+def _rotate(x: Lane, y: Lane, cosine: Lane, sine: Lane) -> tuple[Lane, Lane]:
     return cosine * x + sine * y, cosine * y - sine * x
 
 
 @inlined
-def _cholesky(a: Any) -> None:
-    """Replace the lower triangle by its Cholesky factor, with the diagonal inverted."""
-    size = a.shape[0]
+def cholesky(a: LaneArray, size: int) -> None:
+    """Replace the leading lower triangle by its Cholesky factor, with the diagonal inverted."""
     for q in range(size):
         pivot = a[q, q]
         for k in range(q):
@@ -170,3 +160,18 @@ def _cholesky(a: Any) -> None:
                 first -= a[p, k] * a[q, k]
                 second -= a[below, k] * a[q, k]
             a[p, q], a[below, q] = first * inverse, second * inverse
+
+
+@inlined
+def substitute(factor: LaneArray, x: LaneArray) -> None:
+    """Solve a system in place, given what `cholesky` made of its matrix."""
+    size = len(x)
+    for p in range(size):
+        total = x[p]
+        for q in range(p):
+            total -= factor[p, q] * x[q]
+        x[p] = total * factor[p, p]
+    for p in range(size - 1, -1, -1):
+        x[p] = solved = x[p] * factor[p, p]
+        for q in range(p):
+            x[q] -= factor[p, q] * solved

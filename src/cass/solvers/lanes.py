@@ -5,17 +5,39 @@ The matrices here are too small to vectorise one at a time, but there are thousa
 arithmetic step is one SIMD instruction. LLVM splits the vectors on narrower processors.
 """
 
+import math
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.imputils import impl_ret_borrowed
 from numba.extending import intrinsic, models, overload, register_model
+from numpy.typing import DTypeLike
+
+from cass.runtime.arrays import Array
 
 VECTOR_BYTES = 64
+
+# For annotations: a value of the type `Lanes`, and an array of them. They exist only in kernels.
+Lane: TypeAlias = Any
+LaneArray: TypeAlias = Any
+
+
+def lane_count(dtype: DTypeLike) -> int:
+    """How many numbers of this type one value of `Lanes` holds."""
+    return VECTOR_BYTES // np.dtype(dtype).itemsize
+
+
+def lane_buffer(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+    """Zeros for `as_lanes` to view in this shape. They start on a cache line."""
+    width = lane_count(dtype)
+    raw = np.zeros((math.prod(shape) + 1) * width, dtype)
+    skip = -raw.ctypes.data % VECTOR_BYTES // raw.itemsize
+    return raw[skip : skip - width].reshape(*shape, width)
 
 
 class Lanes(types.Type):  # type: ignore[misc]
@@ -98,6 +120,30 @@ def if_positive(_: Any, test: Any, then: Any, otherwise: Any) -> Any:
         return builder.select(positive, first, second)
 
     return _lanewise(emit, test, then, otherwise)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def zero(_: Any, array: Any) -> Any:
+    """0 in every lane, in the precision of an array of `Lanes`."""
+
+    def generate(context: Any, *_: Any) -> Any:
+        return context.get_constant_null(array.dtype)
+
+    return array.dtype(array), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def total(_: Any, value: Any) -> Any:
+    """The sum of the lanes, as a plain number."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        scalar = context.get_value_type(value.scalar)
+        name = f"llvm.vector.reduce.fadd.v{value.count}f{value.scalar.bitwidth}"
+        kind = ir.FunctionType(scalar, [scalar, arguments[0].type])
+        function = cgutils.get_or_insert_function(builder.module, kind, name)
+        return builder.call(function, [scalar(-0.0), arguments[0]], fastmath=("reassoc",))
+
+    return value.scalar(value), generate
 
 
 def _define_arithmetic(instruction: str, *operators: Any) -> None:

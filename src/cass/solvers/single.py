@@ -77,7 +77,7 @@ def check_settings(loss: str, solver: str | ADM, tol: float, max_iter: int) -> S
         check_choice(solver, "solver", ("auto", "adm"))
     check_positive(tol, "tol")
     check_count(max_iter, "max_iter")
-    return Settings(loss, tol, max_iter)
+    return Settings(loss, tol, max_iter, exact_objective=True)
 
 
 def solve_one(

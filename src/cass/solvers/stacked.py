@@ -23,11 +23,16 @@ QUICK_ITERATIONS = 60
 
 @dataclass(frozen=True)
 class Settings:
-    """What is asked of the solver."""
+    """What is asked of the solver.
+
+    Without `exact_objective`, a solver may save time by reporting an upper bound of the objective.
+    The gap is then measured from that bound, so it is still proven.
+    """
 
     loss: str
     tol: float
     max_iter: int
+    exact_objective: bool = False
 
 
 @dataclass(frozen=True)

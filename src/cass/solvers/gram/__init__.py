@@ -1,0 +1,1 @@
+"""Solve many small problems with the squared loss, from their Gram matrices alone."""

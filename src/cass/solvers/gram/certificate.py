@@ -1,0 +1,167 @@
+"""Take one last step in float64, and bound each optimum from both sides.
+
+Float32 only suggests a basis and the magnitudes. The bounds are computed afresh from the float64
+Gram matrix, and are valid whatever was suggested.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cass.runtime.arrays import Array
+from cass.runtime.compiling import compiled_in_place, inlined
+from cass.solvers.gram import steps
+from cass.solvers.gram.iteration import Iterates
+from cass.solvers.gram.problems import Problems
+from cass.solvers.lanes import Lane, LaneArray, as_lanes, if_positive, lane_buffer, sqrt, zero
+from cass.solvers.reweighted import Outcome
+
+# The gap is located to a quarter of the tolerance.
+_BISECTIONS = 3
+
+# The lengths of the rows sum to at least Ω(w). These sweeps bring the sum down to it.
+_POLISHING_SWEEPS = 4
+
+# Rows of `_Group.vectors`, and entries of `_Group.numbers`.
+_MAGNITUDES, _COEF, _WEIGHTS, _RATIOS, _SCALES = range(5)
+_ALPHA, _UPPER, _LOWER = range(3)
+
+
+class _Group(NamedTuple):
+    gram: Array
+    rows: Array
+    guide: Array
+    vectors: Array
+    numbers: Array
+    work: Array
+
+
+def certify(problems: Problems, iterates: Iterates, tol: float, polish: bool) -> Outcome:
+    """The lower bound is 0 unless the gap is within `tol`.
+
+    The objective is an upper bound of the value at the coefficients, or with `polish` that value.
+    """
+    count, rank, size = iterates.rows.shape
+    shapes = [(size + 1, size), (rank, size), (rank, size), (5, size), (3,), (size + 4, size)]
+    group = _Group._make(lane_buffer(shape, float) for shape in shapes)
+    coef, bounds = np.empty((count, size)), np.empty((2, count))
+    _run(problems, iterates, group, float(tol), _POLISHING_SWEEPS if polish else 0, coef, bounds)
+    return Outcome(coef, bounds[0], bounds[1], iterates.n_iter)
+
+
+@compiled_in_place
+def _run(
+    problems: Problems,
+    iterates: Iterates,
+    group: _Group,
+    tol: float,
+    sweeps: int,
+    coef: Array,
+    bounds: Array,
+) -> None:
+    count, rank, size = iterates.rows.shape
+    width = group.numbers.shape[1]
+    for first in range(0, count, width):
+        for lane in range(width):
+            problem = min(first + lane, count - 1)
+            steps.load_gram(problems.grams[problem], group.gram, lane)
+            for p in range(rank):
+                for i in range(size):
+                    group.rows[p, i, lane] = problems.factors[problem, p, i]
+                    group.guide[p, i, lane] = iterates.rows[problem, p, i]
+            for i in range(size):
+                group.vectors[_MAGNITUDES, i, lane] = iterates.magnitudes[problem, i]
+            group.numbers[_ALPHA, lane] = problems.alpha[problem]
+        _align(as_lanes(group.guide), as_lanes(group.rows))
+        _bound(group, tol, sweeps)
+        for lane in range(min(width, count - first)):
+            for i in range(size):
+                coef[first + lane, i] = group.vectors[_COEF, i, lane]
+            bounds[0, first + lane] = group.numbers[_UPPER, lane]
+            bounds[1, first + lane] = group.numbers[_LOWER, lane]
+
+
+@inlined
+def _bound(group: _Group, tol: float, sweeps: int) -> None:
+    gram, rows, work = as_lanes(group.gram), as_lanes(group.rows), as_lanes(group.work)
+    vectors, numbers = as_lanes(group.vectors), as_lanes(group.numbers)
+    magnitudes, coef, weights = vectors[_MAGNITUDES], vectors[_COEF], vectors[_WEIGHTS]
+    ratios, scales, alpha, size = vectors[_RATIOS], vectors[_SCALES], numbers[_ALPHA], len(coef)
+    steps.scale_columns(rows, magnitudes)
+    steps.reweight(rows, magnitudes, scales, weights)
+    steps.ridge(gram, alpha, weights, coef, work)
+
+    # With r = y − Xw, these are yᵀr and rᵀr, and `correlation` is x_iᵀr.
+    linear = quadratic = 1 - steps.dot(coef, gram[size])
+    for i in range(size):
+        correlation = gram[size, i]
+        for j in range(size):
+            correlation -= gram[max(i, j), min(i, j)] * coef[j]
+        quadratic -= correlation * coef[i]
+        ratios[i] = correlation / (alpha * weights[i] * magnitudes[i])
+    scatter = as_lanes(group.guide)  # The guide has served.
+    steps.scatter(rows, ratios, scatter, work)
+
+    for i in range(size):
+        ratios[i] = coef[i] / magnitudes[i]
+    steps.scale_columns(rows, ratios)
+    objective = 0.5 * quadratic + alpha * _sum_of_lengths(rows)
+    proven = zero(coef)
+    gap, change = proven + tol, tol
+    for _ in range(_BISECTIONS):
+        factor = steps.least_factor(linear, quadratic, objective, gap)
+        passed = steps.is_feasible(factor, scales, scatter, work)
+        proven = if_positive(passed, factor, proven)
+        change /= 2
+        gap = if_positive(passed, gap - change, gap)
+    numbers[_LOWER] = proven * (linear - 0.5 * proven * quadratic)
+    for _ in range(sweeps):
+        steps.orthogonalise(rows, work)
+    numbers[_UPPER] = 0.5 * quadratic + alpha * _sum_of_lengths(rows)
+
+
+@inlined
+def _sum_of_lengths(rows: LaneArray) -> Lane:
+    total = zero(rows)
+    for p in range(len(rows)):
+        total += sqrt(steps.dot(rows[p], rows[p]))
+    return total
+
+
+@inlined
+def _align(guide: LaneArray, triangle: LaneArray) -> None:
+    """Rotate `triangle` to match `guide`, a rotated and rounded copy of it. Overwrites `guide`.
+
+    Householder reflections factor guide = QR, and `triangle` becomes Q triangle. However poor the
+    guide, the result is a rotation of the triangle to full precision.
+    """
+    rank, size = guide.shape
+    for k in range(rank):
+        square = zero(guide)
+        for p in range(k, rank):
+            square += guide[p, k] * guide[p, k]
+        sign = if_positive(guide[k, k], 1, -1)
+        length = sign * sqrt(square)
+        guide[k, k] += length
+        normaliser = if_positive(square, 1 / sqrt(length * guide[k, k]), 0)
+        for p in range(k, rank):
+            guide[p, k] *= normaliser
+        for i in range(k, size):
+            triangle[k, i] *= 0 - sign
+        _reflect(guide, k, guide, k + 1, rank)
+    for k in range(rank - 1, -1, -1):
+        _reflect(guide, k, triangle, k, size)
+
+
+@inlined
+def _reflect(normals: LaneArray, k: int, matrix: LaneArray, first: int, last: int) -> None:
+    """Apply I − v vᵀ, with v = normals[k:, k], to some columns of matrix[k:], two at a time."""
+    for i in range(first, last, 2):
+        j = min(i + 1, last - 1)
+        a = b = zero(matrix)
+        for p in range(k, len(matrix)):
+            a += normals[p, k] * matrix[p, i]
+            b += normals[p, k] * matrix[p, j]
+        for p in range(k, len(matrix)):
+            v = normals[p, k]
+            matrix[p, i], matrix[p, j] = matrix[p, i] - a * v, matrix[p, j] - b * v

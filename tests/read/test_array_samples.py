@@ -64,7 +64,7 @@ def test_three_axes_need_an_option_when_nothing_tells(archive):
 
 
 def test_a_label_map_tells_a_cube(archive):
-    label_map = np.arange(24).reshape(6, 4) // 10
+    label_map = np.arange(24).reshape(6, 4) // 10 + 1
     assert load_samples(archive(m=BLOCK, gt=label_map)).map_shape == (6, 4)
     for block in (BLOCK, BLOCK.transpose(2, 0, 1)):
         dataset = load_samples(archive(m=block), truth=archive("gt.npz", gt=label_map))

@@ -117,7 +117,7 @@ def test_empty_cells_are_nan_and_counted(read):
         ("a,b,c\n1,2,3\n4,5,6\n7,8", "row 4: 2 cells where the other rows have 3"),
         ("a,b\n1,2\n3,4\n5,6,7\n", "row 4: 3 cells"),
         ("1,2\n3,4,5\n6,7,9\n", "row 1: 2 cells"),
-        ('"1","2"\n"3","4"\n"5', "row 3: 1 cell"),
+        ('"1","2"\n"3","4"\n"5', "row 3: a quotation mark is never closed"),
         ("a,b\n12%,1.5\n13%,2.5\n", "row 2, column `a`: `12%` is not a number"),
         ("name,a\n", "no rows of data"),
         ("Dear reader,\nhello\n", "no column of numbers|cut short"),

@@ -19,7 +19,7 @@ def test_columns_of_every_type(tmp_path):
             "__index_level_0__": [7, 3],
         }
     ).write_parquet(path)
-    dataset = load_samples(path, truth="label")
+    dataset = load_samples(path, truth="label", keep=["a"])
     np.testing.assert_array_equal(dataset.data, [[1.5, 1, 2], [np.nan, 3, 4]])
     assert dataset.feature_names == ["a", "vector[0]", "vector[1]"]
     assert dataset.sample_names == ["u", "v"]

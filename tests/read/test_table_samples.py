@@ -33,11 +33,11 @@ def test_coordinates_are_features(read):
     assert read("x,y\n1,0\n2,1\n1,1\n5,0\n").feature_names == ["x", "y"]
 
 
-def test_doubtful_columns_without_a_header_are_kept_and_pointed_out(read):
+def test_without_a_header_a_count_is_left_out_and_labels_are_pointed_out(read):
     content = FRAME.assign(label=LABELS).to_csv(header=False)
     dataset = read(content)
-    assert dataset.data.shape == (6, 5)
-    assert "--ignore 1 " in dataset.description
+    assert dataset.data.shape == (6, 4)
+    assert "--keep 1 " in dataset.description
     assert "--ignore 5 " in dataset.description
     dataset = read(content, ignore=["1"], truth="5")
     np.testing.assert_array_equal(dataset.data, VALUES)

@@ -11,13 +11,14 @@ from cass import __version__
 from cass.cli.classify import classify
 from cass.cli.cluster import cluster
 from cass.cli.demo import demo
+from cass.cli.inspect import inspect
 from cass.cli.motion import motion
 from cass.cli.predict import predict
 from cass.cli.reproduce import reproduce
 
 
 @click.group(
-    commands=[demo, cluster, motion, classify, predict, reproduce],
+    commands=[demo, cluster, motion, classify, predict, inspect, reproduce],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="cass")

@@ -4,7 +4,7 @@ import click
 
 from cass.cli.options import Group, option
 
-READING = Group(
+_FILE = Group(
     option("--variable", metavar="NAME", help="The array to read, if the file holds several."),
     option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or number."),
     option("--header/--no-header", default=None, help="Whether the first row names the columns."),
@@ -13,13 +13,20 @@ READING = Group(
     option("--encoding", metavar="NAME", help="The encoding of a text file, such as cp1251."),
 )
 
-SAMPLE_READING = READING + Group(
+READING = _FILE + Group(
+    option("--transpose/--no-transpose", default=None,
+           help="Whether an array of tracks is frames x points. By default its values decide."),
+)  # fmt: skip
+
+SAMPLE_READING = _FILE + Group(
     option("--transpose", is_flag=True, help="The samples are the file's columns."),
     option("--names", metavar="COLUMN", help="The column or variable that names the samples."),
     option("--ignore", metavar="COLUMN", multiple=True, help="Leave a column out. Repeatable."),
     option("--keep", metavar="COLUMN", multiple=True,
            help="Use a column although it looks like an index or labels. Repeatable."),
     option("--size", metavar="WxH", help="Resize images to this size."),
+    option("--image-shape", metavar="HxW[xC]", help="Flat rows are pictures of this shape."),
+    option("--text", metavar="COLUMN", help="The samples are this column's texts."),
     option("--cube/--no-cube", default=None,
            help="Whether three axes are height x width x bands, or a stack of images."),
 )  # fmt: skip

@@ -1,9 +1,45 @@
 """What a reader returns."""
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+class Role(NamedTuple):
+    """What a column or a variable was taken for, and why."""
+
+    name: str
+    role: Literal["feature", "samples", "names", "truth", "text", "ignored"]
+    why: str
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How a file was read, in more detail than a description has room for.
+
+    Attributes
+    ----------
+    format : str
+        The name of the file's format.
+    columns, variables : sequence of Role
+        Each column of a table, or each array of a file of arrays.
+    flags : mapping
+        Options that would change the reading, ready for a shell, and what each would do.
+    own_columns : callable or None
+        For a table: reads its columns again as they were typed, with one row for each sample.
+    """
+
+    format: str = ""
+    columns: Sequence[Role] = ()
+    variables: Sequence[Role] = ()
+    flags: Mapping[str, str] = field(default_factory=dict)
+    own_columns: "Callable[[], list[pl.Series]] | None" = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,12 +48,14 @@ class Dataset:
 
     Attributes
     ----------
-    data : ndarray or scipy.sparse.csr_array
+    data : ndarray, scipy.sparse.csr_array or FileRows
         Floats: samples × features, or for tracks points × frames × 2. NaN means not observed.
+        A very large file stays on disk, and `data[start:stop]` reads some of its rows.
     sample_names, feature_names : list of str or None
         Names, where the file has them.
     truth : ndarray or None
-        A whole number or text for each sample. A partial truth holds objects, None if unlabelled.
+        A whole number or text for each sample. If some are unlabelled, it holds objects, and None
+        for those.
     image_shape : tuple of int or None
         Height, width and for colour the channels of one sample, if samples are images.
     map_shape : tuple of int or None
@@ -26,6 +64,12 @@ class Dataset:
         One line that says what was read, inferred and left out.
     layout : dict
         How the input was prepared, fit for JSON. Pass it as `like` to read another file alike.
+    texts : list of str or None
+        The cells of the column that `text` named, as written. `data` then has no features.
+    image_paths : list of Path or None
+        The file of each sample, for a folder of images.
+    origin : Origin
+        The role of each column or variable, as `cass inspect` shows it.
     """
 
     data: Any
@@ -36,3 +80,6 @@ class Dataset:
     map_shape: tuple[int, int] | None = None
     description: str = ""
     layout: dict[str, Any] = field(default_factory=dict)
+    texts: list[str] | None = None
+    image_paths: list[Path] | None = None
+    origin: Origin = field(default_factory=Origin, repr=False)

@@ -17,10 +17,12 @@ _CODE_PAGES = [*(f"cp{page}" for page in range(1250, 1259)), "cp932", "gbk", "cp
 _SAMPLE_BYTES = 2**16
 
 
-def to_utf8(raw: bytes, encoding: str | None, name: str) -> tuple[bytes, list[str]]:
-    """The text as UTF-8, and a note if its encoding had to be guessed."""
+def to_utf8(
+    raw: bytes, name: str, encoding: str | None = None, likely: str | None = None
+) -> tuple[bytes, list[str]]:
+    """The text as UTF-8, and a note if its encoding had to be guessed, or taken as `likely`."""
     notes = []
-    encoding = encoding or _marked_encoding(raw)
+    encoding = encoding or marked_encoding(raw)
     if encoding is None and re.search(rb"[\x00-\x08]", raw[:_SAMPLE_BYTES]):
         raise ValueError(f"{name} is neither text nor a known format of tables or arrays.")
     if encoding is None and not _is_utf8(raw):
@@ -30,7 +32,8 @@ def to_utf8(raw: bytes, encoding: str | None, name: str) -> tuple[bytes, list[st
             raw = text.encode()
             notes.append(f"read as UTF-8, with {counted(strays, 'unreadable character')}")
         else:
-            encoding = _guess_code_page(raw)
+            is_code_page = likely and not likely.lower().startswith("utf")
+            encoding = likely if is_code_page else _guess_code_page(raw)
             notes.append(f"read as {encoding} (--encoding changes that)")
     if encoding:
         try:
@@ -46,7 +49,8 @@ def to_utf8(raw: bytes, encoding: str | None, name: str) -> tuple[bytes, list[st
     return raw.removesuffix(b"\x1a"), notes  # DOS programs end a file with Ctrl-Z.
 
 
-def _marked_encoding(raw: bytes) -> str | None:
+def marked_encoding(raw: bytes) -> str | None:
+    """The encoding that the first bytes show, if they do."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if raw.startswith(mark):
             return encoding

@@ -1,18 +1,23 @@
 """Known classes: their values, and their match with the samples."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cass.read.wording import counted, quoted
+from cass.read.vocabulary import unescaped
+from cass.read.wording import counted, listed, quoted
 
 _UNLABELLED = ("", "NA", "N/A", "#N/A", "NaN", "nan", "<NA>", "?")
+# A number as programs write one. 007, 1_11 and 2E3 are names.
+_NUMBER = re.compile(r"[-+]?(0|[1-9]\d*)(\.\d*)?([eE][-+]\d{1,3})?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -21,17 +26,41 @@ class Labels:
 
     values: NDArray[Any]
     origin: str
-    keys: list[str] | None = None  # Names of the samples, if the file has them.
+    keys: Sequence[list[str]] = ()  # The columns of the file that may name the samples.
+    in_row_order: str | None = None  # The option that lets named labels meet nameless samples.
     may_start_with_heading: bool = False
+    may_be_missing: bool = False  # The format itself marks samples as unlabelled.
 
     def fits(self, n_samples: int) -> bool:
         return 0 <= self.values.size - n_samples <= self.may_start_with_heading
 
+    def count_known(self, names: Sequence[str]) -> int:
+        """How many of `names` the file has labels for."""
+        return max((len(set(names) & set(keys)) for keys in self._true_keys), default=0)
+
+    def as_map(self, shape: tuple[int, ...]) -> "Labels":
+        """The labels of a cube's pixels. In a map, 0 means unlabelled."""
+        values = self.values.squeeze()
+        if values.ndim != 2 or values.dtype.kind not in "biuf":
+            return self
+        if values.shape != shape and values.T.shape == shape:
+            values = values.T
+        if values.shape != shape:
+            raise ValueError(
+                f"The label map {self.origin} is {values.shape[0]} × {values.shape[1]}, "
+                f"but the cube is {shape[0]} × {shape[1]}."
+            )
+        # A map with a mark of its own counts its classes from 0, and so does a mask of 0 and 1.
+        is_unlabelled = values < 0
+        if not is_unlabelled.any() and len(np.unique(values[values > 0])) > 1:
+            is_unlabelled = values == 0
+        return replace(self, values=np.where(is_unlabelled, np.nan, values), may_be_missing=True)
+
     def for_samples(
         self, n_samples: int, names: Sequence[str] | None, *, partial: bool
     ) -> NDArray[Any]:
-        """One whole number or text for each sample; if `partial`, None for the unlabelled."""
-        cells = self._by_name(names, partial) if names else None
+        """One whole number or text for each sample, or None for the unlabelled."""
+        cells = self._by_name(names, partial)
         if cells is None and not self.fits(n_samples):
             raise ValueError(
                 f"{self.origin} has {counted(self.values.size, 'label')}, "
@@ -39,9 +68,9 @@ class Labels:
             )
         if cells is None:
             cells = self.values.ravel()[-n_samples:].tolist()
-        labels = self._typed([_text(cell) for cell in cells])
-        if partial:
-            return np.array([None if label == -1 else label for label in labels], dtype=object)
+        labels = self._typed([_text(cell) for cell in cells], partial)
+        if partial or (self.may_be_missing and None in labels):
+            return np.array(labels, dtype=object)
         if None in labels:
             raise ValueError(
                 f"{self.origin} has no label for {counted(labels.count(None), 'sample')}; "
@@ -49,32 +78,61 @@ class Labels:
             )
         return np.array(labels)
 
-    def _by_name(self, names: Sequence[str], partial: bool) -> list[Any] | None:
-        """The labels in the order of `names`, if the file knows the samples by those names."""
-        if self.keys is None:
-            return None
-        known = dict(zip(self.keys, self.values.tolist(), strict=True))
-        paths = [PurePosixPath(name) for name in names]
-        for spelled in (names, [path.name for path in paths], [path.stem for path in paths]):
-            n_found = sum(name in known for name in spelled)
-            if len(known) < len(self.keys) or len(set(spelled)) < len(names):
-                continue
-            if n_found == len(names) or (partial and n_found == len(known)):
-                return [known.get(name, "") for name in spelled]
-        return None
+    @property
+    def _true_keys(self) -> list[list[str]]:
+        """The keys without those that only count the rows."""
+        return [keys for keys in self.keys if not _counts(keys[self.may_start_with_heading :])]
 
-    def _typed(self, texts: list[str]) -> list[Any]:
-        try:
-            numbers = {text: float(text) for text in set(texts) if text not in _UNLABELLED}
-        except ValueError:
-            return [None if text in _UNLABELLED else text for text in texts]
-        for text, number in sorted(numbers.items()):
-            if not number.is_integer():
+    def _by_name(self, names: Sequence[str] | None, partial: bool) -> list[Any] | None:
+        """The labels in the order of `names`, or None if the file goes by row order."""
+        if not self.keys:
+            return None
+        if not names:
+            if self._true_keys and self.in_row_order:
                 raise ValueError(
-                    f"{self.origin} holds {quoted(text)}, but labels are whole numbers or text."
+                    f"{self.origin} names its samples, but the data have no names to match. Pass "
+                    f"--names, or if the rows are in the same order, {self.in_row_order}"
                 )
-        whole = {text: int(text if text.isdecimal() else numbers[text]) for text in numbers}
-        return [whole.get(text) for text in texts]
+            return None
+
+        pairs = [(list(map(unescaped, k)), s) for k in self.keys for s in _spellings(names)]
+        keys, spelled = max(pairs, key=lambda pair: len(set(pair[0]) & set(pair[1])))
+        if keys == spelled:
+            return None
+        is_count = _counts(keys[self.may_start_with_heading :])
+        if not self._true_keys and is_count and not set(spelled) <= set(keys):
+            return None
+        known: dict[str, Any] = {}
+        for key, label in zip(keys, self.values.tolist(), strict=True):
+            if known.setdefault(key, label) != label and key in spelled:
+                raise ValueError(f"{self.origin} gives {quoted(key)} two different labels.")
+        absent = [name for name in spelled if name not in known]
+        present = set(spelled)
+        unknown = [key for key in keys[self.may_start_with_heading :] if key not in present]
+        if absent and (unknown or not partial):
+            raise ValueError(
+                f"{self.origin} is matched with the samples by name, and has no label for "
+                f"{listed(absent)}."
+                + (f" No sample is called {listed(unknown)}." if unknown else "")
+            )
+        return [known.get(name, "") for name in spelled]
+
+    def _typed(self, texts: list[str], partial: bool) -> list[Any]:
+        """Whole numbers if all the labels are such, and otherwise text as it is spelled."""
+        spellings = set(texts) - set(_UNLABELLED)
+        typed: dict[str, Any] = {text: text for text in spellings}
+        if all(map(_NUMBER.fullmatch, spellings)):
+            fractions = sorted(text for text in spellings if not float(text).is_integer())
+            if not fractions:
+                typed = {text: int(Decimal(text)) for text in spellings}
+            elif len(spellings) > len(texts) / 2:  # Measurements, since few of them repeat.
+                raise ValueError(
+                    f"{self.origin} holds {quoted(fractions[0])}, "
+                    "but labels are whole numbers or text."
+                )
+        if partial:
+            typed = {text: label for text, label in typed.items() if label not in (-1, "-1")}
+        return [typed.get(text) for text in texts]
 
 
 def match_labels(
@@ -84,9 +142,27 @@ def match_labels(
     if labels is None:
         return None, []
     truth = labels.for_samples(n_samples, names, partial=partial)
-    classes = set(truth.tolist()) - {None}
+    listing = truth.tolist()
+    classes = set(listing) - {None}
     note = f"{len(classes):,} {'class' if len(classes) == 1 else 'classes'} from {labels.origin}"
+    if labels.keys and not names:
+        note += ", in row order"
+    if not partial and None in listing:
+        note += f", with {counted(listing.count(None), 'sample')} unlabelled"
     return truth, [note, *_lookalikes(classes)]
+
+
+def _spellings(names: Sequence[str]) -> list[list[str]]:
+    """The names, and for files also their names without the folder and without the extension."""
+    paths = [PurePosixPath(name) for name in names]
+    shorter = [path.name for path in paths], [path.stem for path in paths]
+    distinct = [spelled for spelled in shorter if len(set(spelled)) == len(set(names))]
+    return [list(map(unescaped, names)), *distinct]
+
+
+def _counts(keys: list[str]) -> bool:
+    first = int(keys[:1] == ["1"])
+    return all(key == str(number) for number, key in enumerate(keys, first))
 
 
 def _lookalikes(classes: set[Any]) -> list[str]:

@@ -13,9 +13,11 @@ class Options:
     partial_truth: bool = False
     variable: str | None = None
     sheet: str | int | None = None
-    transpose: bool = False
+    transpose: bool | None = None
     size: tuple[int, int] | None = None  # Width and height.
+    image_shape: tuple[int, ...] | None = None  # Height, width and any channels.
     cube: bool | None = None
+    text: str | None = None
     names: str | None = None
     ignore: tuple[str, ...] = ()
     keep: tuple[str, ...] = ()
@@ -24,18 +26,35 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     like: Mapping[str, Any] = field(default_factory=dict)
+    as_typed: bool = False  # Internal: leave the cells of a text file as text, and stream nothing.
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
-            raise ValueError(f"--decimal must be '.' or ',', not {self.decimal!r}.")
+            raise ValueError(f"The decimal mark must be '.' or ',', not {self.decimal!r}.")
 
     @property
     def annotation_columns(self) -> set[str]:
         """The columns that the caller names as something other than features, in lower case."""
-        return {name.casefold() for name in (self.truth, self.names, *self.ignore) if name}
+        named = (self.truth, self.names, self.text, *self.ignore)
+        return {name.casefold() for name in named if name}
+
+    @property
+    def earlier(self) -> Mapping[str, Any]:
+        """The options that the file of `like` needed. They settle what a new file leaves open."""
+        return self.like.get("options") or {}
+
+    def to_remember(self) -> dict[str, Any]:
+        """The options that were given, for a layout."""
+        keywords = ("header", "delimiter", "decimal", "encoding", "names", "ignore", "keep")
+        given = {keyword: getattr(self, keyword) for keyword in keywords}
+        return {
+            keyword: list(value) if isinstance(value, tuple) else value
+            for keyword, value in given.items()
+            if value not in (None, ())
+        }
 
     def refuse(self, *keywords: str, source: str) -> None:
         """Raise if one of `keywords` is set, since it would have no effect on `source`."""
         for keyword in keywords:
             if getattr(self, keyword):
-                raise ValueError(f"--{keyword} does not apply to {source}.")
+                raise ValueError(f"--{keyword.replace('_', '-')} does not apply to {source}.")

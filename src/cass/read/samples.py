@@ -1,16 +1,17 @@
 """Read samples from any supported file or folder."""
 
 import os
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
-from cass.read.array_samples import samples_in_arrays
+from cass.read.arrays.samples import samples_in_arrays
 from cass.read.dataset import Dataset
-from cass.read.formats import open_variables, read_table
 from cass.read.options import Options
-from cass.read.pixels import parse_size
-from cass.read.source import TABLE_FORMATS, open_source
+from cass.read.pictures.pixels import parse_image_shape, parse_size
+from cass.read.pictures.rows import with_image_shape
+from cass.read.registry import identify, open_variables
+from cass.read.source import Source, open_source
 
 
 def load_samples(
@@ -22,7 +23,9 @@ def load_samples(
     sheet: str | int | None = None,
     transpose: bool = False,
     size: int | str | tuple[int, int] | None = None,
+    image_shape: str | tuple[int, ...] | None = None,
     cube: bool | None = None,
+    text: str | None = None,
     names: str | None = None,
     ignore: Iterable[str] = (),
     keep: Iterable[str] = (),
@@ -40,9 +43,10 @@ def load_samples(
     Parameters
     ----------
     source : path
-        A file, a folder of images, or "-" for standard input.
+        A file, a folder of images or of 10x files, or "-" for standard input.
     truth : str or path, optional
-        The known classes: a column, a variable, another file, or "folders" for subfolder names.
+        The known classes: a column, a variable, another file, "FILE:COLUMN", or "folders" for
+        subfolder names.
     partial_truth : bool
         Let an empty label, or -1, mean that a sample is unlabelled.
     variable : str, optional
@@ -53,8 +57,12 @@ def load_samples(
         The samples lie in columns, or along the last axes of an array.
     size : int, str or (int, int), optional
         Resize images to this width and height: 32, "32x24" or (32, 24).
+    image_shape : str or tuple of int, optional
+        Flat rows are pictures of this height, width and channels: "28x28" or (32, 32, 3).
     cube : bool, optional
         Whether an array of three axes is height × width × bands, or a stack of images.
+    text : str, optional
+        The samples are this column's texts. They are returned as `texts`, with no features.
     names : str, optional
         The column or variable that names the samples.
     ignore, keep : iterable of str
@@ -75,36 +83,55 @@ def load_samples(
     ValueError, OSError, MemoryError, ImportError
         With one line that names the cause, and the option that settles it if there is one.
     """
-    options = Options(
-        truth=None if truth is None else str(truth),
+    options = make_options(
+        truth=truth,
         partial_truth=partial_truth,
         variable=variable,
         sheet=sheet,
         transpose=transpose,
-        size=None if size is None else parse_size(size),
+        size=size,
+        image_shape=image_shape,
         cube=cube,
+        text=(like or {}).get("text") if text is None else text,
         names=names,
-        ignore=_column_names(ignore),
-        keep=_column_names(keep),
+        ignore=ignore,
+        keep=keep,
         header=header,
         delimiter=delimiter,
         decimal=decimal,
         encoding=encoding,
-        like=like or {},
+        like=like,
     )
-    path = Path(source).expanduser()
-    if source != "-" and path.is_dir():
-        from cass.read.images import samples_in_folder
+    return read_samples(open_source(os.fspath(source)), options)
 
-        return samples_in_folder(path, options)
 
-    opened = open_source(os.fspath(source))
-    if opened.format in TABLE_FORMATS:
-        from cass.read.table_samples import samples_in_table
+def make_options(**keywords: Any) -> Options:
+    """The keywords of `load_samples`, each brought to the one form that readers take."""
+    forms: dict[str, Callable[[Any], Any]] = {
+        **dict.fromkeys(("truth", "text", "names"), str),
+        **dict.fromkeys(("ignore", "keep"), _column_names),
+        "size": parse_size,
+        "image_shape": parse_image_shape,
+    }
+    given = {key: value for key, value in keywords.items() if value is not None}
+    return Options(**given | {key: form(given[key]) for key, form in forms.items() if key in given})
 
-        return samples_in_table(read_table(opened, options), options)
-    with open_variables(opened) as variables:
-        return samples_in_arrays(variables, options)
+
+def read_samples(source: Source, options: Options) -> Dataset:
+    """Hand a source to the family of its format."""
+    source, found = identify(source)
+    dataset: Dataset
+    if found.family == "tables":
+        from cass.read.tables.samples import samples_in_table
+
+        dataset = samples_in_table(source, found, options)
+    elif found.family == "pictures":
+        dataset = found.reader.read(source, options)
+    else:
+        with open_variables(source, found, options) as variables:
+            dataset = samples_in_arrays(variables, options)
+    dataset = replace(dataset, origin=replace(dataset.origin, format=found.name))
+    return with_image_shape(dataset, options)
 
 
 def _column_names(columns: Iterable[str]) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """Pieces of descriptions and error messages."""
 
+import shlex
 from collections.abc import Iterable
 
 _LONGEST_LIST = 8
@@ -23,10 +24,15 @@ def quoted(name: str) -> str:
 
 
 def listed(names: Iterable[str]) -> str:
-    """The first few names, and a count of the others."""
-    every = list(names)
+    """The first few different names, and a count of the others."""
+    every = list(dict.fromkeys(names))
     shown = ", ".join(map(quoted, every[:_LONGEST_LIST]))
     return shown + (f" and {len(every) - _LONGEST_LIST:,} more" if every[_LONGEST_LIST:] else "")
+
+
+def flag(option: str, value: str) -> str:
+    """An option with its value, quoted so that it can be pasted into a shell."""
+    return f"{option} {shlex.quote(value)}"
 
 
 def describe(shape: tuple[int, ...], origin: str, transposed: bool, notes: Iterable[str]) -> str:

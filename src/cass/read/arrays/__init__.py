@@ -1,0 +1,1 @@
+"""Files of arrays: matrices, stacks of images and cubes → samples."""

@@ -1,0 +1,1 @@
+"""One file for each format of arrays, with `read(source, options, opened) -> list[Variable]`."""

@@ -1,0 +1,123 @@
+"""AnnData's .h5ad files, in the layouts of versions 0.6, 0.7 and later.
+
+The library loads a file whole and needs pandas and Zarr. Reading the parts here lets each be sized
+first, and a large dense matrix be streamed.
+"""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cass.read.arrays.conventions import text_of
+from cass.read.arrays.formats.hdf5 import data_sets
+from cass.read.arrays.hdf5_files import (
+    Node,
+    decoded,
+    is_group,
+    open_hdf5,
+    read_compressed,
+    read_values,
+)
+from cass.read.arrays.variables import Declared, Variable
+from cass.read.options import Options
+from cass.read.source import Source
+
+
+def recognises(source: Source) -> bool:
+    with open_hdf5(source) as file:
+        frames = [file.get(name) for name in ("obs", "var")]
+        return all(x is not None and _index_of(x) in _columns_of(x) for x in frames)
+
+
+def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
+    """`X`, the other matrices with a row for each cell, and the columns of `obs`."""
+    file = opened.enter_context(open_hdf5(source))
+    variables = {each.name: each for each in data_sets(source, file, are_hidden=True)}
+    cells, genes = _names(source, file["obs"]), _names(source, file["var"])
+
+    features: dict[str, Callable[[], list[str]] | None] = {"X": genes}
+    features |= {f"layers/{name}": genes for name in file.get("layers", ())}
+    for raw in ("raw/", "raw."):
+        if f"{raw}var" in file:
+            features[f"{raw}X"] = _names(source, file[f"{raw}var"])
+    if is_group(file.get("obsm")):
+        features |= {f"obsm/{name}": None for name in file["obsm"]}
+    elif "obsm" in file:
+        for name, (dtype, *_) in file["obsm"].dtype.fields.items():
+            shape, read_all = (
+                (len(file["obsm"]), *dtype.shape),
+                partial(file["obsm"].__getitem__, name),
+            )
+            variables[f"obsm/{name}"] = Variable(source, f"obsm/{name}", shape, "f", read_all)
+            features[f"obsm/{name}"] = None
+    for path, names in features.items():
+        if matrix := variables.get(path) or _sparse(source, path, file.get(path)):
+            named = {0: cells} if names is None else {0: cells, 1: names}
+            declared = Declared(is_main=path == "X", sample_axes=((0,), (1,)), names=named)
+            variables[path] = replace(matrix, declared=declared)
+
+    n_cells = len(cells())
+    for name in _columns_of(file["obs"]):
+        if name not in (_index_of(file["obs"]), "__categories"):
+            path, read_all = f"obs/{name}", partial(_column, source, file["obs"], name)
+            kind = "f" if _is_measured(file["obs"], name) else "U"
+            declared = Declared(marks_missing=True)
+            variables[path] = Variable(source, path, (n_cells,), kind, read_all, declared=declared)
+    return sorted(variables.values(), key=lambda each: not each.declared.is_main)
+
+
+def _sparse(source: Source, path: str, group: Node) -> Variable | None:
+    if not is_group(group) or "indptr" not in group:
+        return None
+    shape = tuple(map(int, group.attrs.get("shape", group.attrs.get("h5sparse_shape"))))
+    layout = text_of(group.attrs.get("encoding-type", group.attrs.get("h5sparse_format")))
+    read_all = partial(read_compressed, source, group, shape, by_rows=layout.startswith("csr"))
+    return Variable(source, path, shape, "f", read_all, n_stored=len(group["data"]))
+
+
+def _columns_of(frame: Node) -> list[str]:
+    """A data frame is a group, or in version 0.6 an array of records."""
+    return list(frame if is_group(frame) else frame.dtype.names or ())
+
+
+def _index_of(frame: Node) -> str:
+    if is_group(frame):
+        return text_of(frame.attrs.get("_index", "_index"))
+    return next(iter(_columns_of(frame)), "")
+
+
+def _names(source: Source, frame: Node) -> Callable[[], list[str]]:
+    return lambda: list(map(str, _column(source, frame, _index_of(frame)).tolist()))
+
+
+def _is_measured(frame: Node, name: str) -> bool:
+    dtype = getattr(frame[name], "dtype", None) if is_group(frame) else frame.dtype[name]
+    return dtype is not None and dtype.kind == "f"
+
+
+def _column(source: Source, frame: Node, name: str) -> NDArray[Any]:
+    """The values of a column, with "" for those that are missing."""
+    if not is_group(frame):
+        values = decoded(read_values(source, frame)[name])
+        categories = frame.file.get(f"uns/{name}_categories")
+        return values if categories is None else _spelled(values, read_values(source, categories))
+    node = frame[name]
+    if not is_group(node):
+        values, reference = read_values(source, node), node.attrs.get("categories")
+        return (
+            values if reference is None else _spelled(values, read_values(source, frame[reference]))
+        )
+    if "codes" in node:
+        return _spelled(read_values(source, node["codes"]), _column(source, node, "categories"))
+    values, mask = read_values(source, node["values"]), read_values(source, node["mask"])
+    return np.where(mask, "", values.astype(str))
+
+
+def _spelled(codes: NDArray[Any], categories: NDArray[Any]) -> NDArray[Any]:
+    """The code -1 means missing, and picks the last entry."""
+    return np.append(categories.astype(str), "")[codes]  # type: ignore[no-any-return]

@@ -1,0 +1,41 @@
+"""NetCDF files of version 3."""
+
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cass.read.arrays.conventions import auxiliaries, declared_by, long_axes, packing_of
+from cass.read.arrays.variables import Variable
+from cass.read.options import Options
+from cass.read.source import Source
+from cass.runtime.memory import check_fits
+
+
+def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
+    from scipy.io import netcdf_file
+
+    check_fits(2 * source.size, f"Reading {source.name}")
+    file = opened.enter_context(netcdf_file(source.open(), mmap=False))
+    hidden = {name for each in file.variables.values() for name in auxiliaries(each._attributes)}
+    return [_variable(source, name, each, name in hidden) for name, each in file.variables.items()]
+
+
+def _variable(source: Source, name: str, stored: Any, is_hidden: bool) -> Variable:
+    values = stored.data
+    if values.dtype.kind == "S" and values.ndim:  # Text is an array of single characters.
+        texts = np.ascontiguousarray(values).view(f"S{values.shape[-1]}")[..., 0]
+        return Variable(
+            source, name, texts.shape, "U", lambda: np.char.decode(texts, errors="replace")
+        )
+
+    axes = long_axes(values.shape, stored.dimensions)
+    values = values.reshape([values.shape[axis] for axis in axes])
+    packing = packing_of(stored._attributes, values.dtype, is_netcdf=True)
+
+    def read_all() -> NDArray[Any]:
+        return packing.unpack(values)
+
+    declared = declared_by([stored.dimensions[axis] for axis in axes], packing, is_hidden=is_hidden)
+    return Variable(source, name, values.shape, values.dtype.kind, read_all, declared=declared)

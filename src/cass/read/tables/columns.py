@@ -1,0 +1,178 @@
+"""Decide what each column of a table is: a feature, the names, the truth, or nothing."""
+
+import re
+from dataclasses import dataclass
+
+from cass.read.dataset import Role
+from cass.read.labels import look_like_labels
+from cass.read.matching import match_features
+from cass.read.options import Options
+from cass.read.tables.guesses import counts_rows, doubtful_features, no_features
+from cass.read.tables.lists import usual_length
+from cass.read.tables.table import Table
+from cass.read.vocabulary import names_ids, names_labels
+from cass.read.wording import flag, listed, quoted
+
+
+@dataclass(frozen=True)
+class Roles:
+    """Positions of columns, the account of every column, and notes for the description."""
+
+    features: list[int]
+    names: int | None
+    text: int | None
+    columns: list[Role]
+    notes: list[str]
+
+
+def assign_roles(table: Table, truth: int | None, options: Options) -> Roles:
+    """Choose the features and the names, and account for every other column."""
+    left_out = {table.require(name, "--ignore"): "--ignore" for name in options.ignore}
+    kept = {table.require(name, "--keep") for name in options.keep}
+    text = table.require(options.text, "--text") if options.text else None
+    names = table.require(options.names, "--names") if options.names else None
+    free = [i for i in range(table.width) if i not in (truth, names, text) and i not in left_out]
+
+    if text is None:
+        reasons = _reasons_to_leave_out(table, free, kept, options)
+        features = [column for column in free if column not in reasons]
+        if options.like:
+            features = _features_like(table, free, features, options)
+            reasons = dict.fromkeys(set(free) - set(features), "the model does not use it")
+        else:
+            _require_features(table, features, kept)
+    else:
+        features, reasons = [], dict.fromkeys(free, "the samples are texts")
+    if names is None:
+        names = _choose_names(table, sorted(reasons), options)
+    left_out = {i: why for i, why in (left_out | reasons).items() if i not in (names, truth, text)}
+
+    accounts = {
+        column: Role(table.name(column), "ignored", why) for column, why in left_out.items()
+    }
+    for column in features:
+        why = "--keep" if column in kept else "lists" if table.is_list(column) else "numbers"
+        accounts[column] = Role(table.name(column), "feature", why)
+    if names is not None:
+        why = "--names" if options.names else "it tells the samples apart"
+        accounts[names] = Role(table.name(names), "names", why)
+    if truth is not None:
+        accounts[truth] = Role(table.name(truth), "truth", "--truth")
+    if text is not None:
+        accounts[text] = Role(table.name(text), "text", "--text")
+
+    notes = [] if names is None else [f"names from {quoted(table.name(names))}"]
+    notes += _notes_on_left_out(table, left_out)
+    if features and not options.like:
+        notes += [
+            f"{quoted(table.name(column))} is used as a feature, but may be an index or labels "
+            f"({flag('--ignore', table.address(column))} leaves it out)"
+            for column in sorted(doubtful_features(table, features) - kept)
+        ]
+    return Roles(features, names, text, [accounts[i] for i in range(table.width)], notes)
+
+
+def _reasons_to_leave_out(
+    table: Table, free: list[int], kept: set[int], options: Options
+) -> dict[int, str]:
+    """Why each column that is no feature is none: by its type first, and then by a guess."""
+    reasons, lists = {}, []
+    for column in free:
+        if table.is_list(column):
+            lists.append(column)
+        elif table.is_empty(column) or table.is_text(column):
+            reasons[column] = "empty" if table.is_empty(column) else "text"
+    numbers = [column for column in free if column not in reasons and column not in lists]
+    # Where every column is declared as text or as classes, the numbers in them are all there is.
+    if lists or not all(column in table.declared for column in numbers):
+        reasons |= {i: f"declared as {table.declared[i]}" for i in numbers if i in table.declared}
+    reasons |= no_features(table, [column for column in numbers if column not in reasons])
+
+    numbers = [column for column in numbers if column not in reasons]
+    long = [column for column in lists if usual_length(table.columns[column]) > len(numbers)]
+    long = [column for column in lists if column in kept] or long
+    if len(long) > 1 and not (kept >= set(long) or options.like):
+        raise ValueError(
+            f"{table.source} has several columns of lists: {listed(map(table.name, long))}. "
+            f"Choose the features, as in {flag('--keep', table.address(long[-1]))}"
+        )
+    if long:
+        why = f"the lists in {quoted(table.name(long[0]))} are the features"
+        reasons |= {column: why for column in numbers + lists if column not in long}
+    else:  # A short list that has a type is a few more numbers, and any other is a note.
+        reasons |= {i: "text" for i in lists if not table.columns[i].dtype.is_nested()}
+    return {column: why for column, why in reasons.items() if column not in kept}
+
+
+def _require_features(table: Table, features: list[int], kept: set[int]) -> None:
+    """Raise if there is nothing to cluster, or only texts and their class."""
+    if len(features) > 1 or kept or any(map(table.is_list, features)):
+        return
+    prose = [column for column in range(table.width) if table.is_prose(column)]
+    if features and not (prose and look_like_labels(table.values(features[0]))):
+        return
+    if texts := prose or [column for column in range(table.width) if table.is_text(column)]:
+        longest = max(texts, key=lambda column: sum(map(len, table.text(column)[:100])))
+        advice = f"To cluster texts, pass {flag('--text', table.address(longest))}"
+    else:
+        advice = "Pass --keep with a column that is one."
+    raise ValueError(
+        f"{table.source} has no column of numbers to use as a feature. {table.contents} "
+        f"If that list is wrong, pass --delimiter. {advice}"
+    )
+
+
+def _choose_names(table: Table, unused: list[int], options: Options) -> int | None:
+    """Text before numbers, and a heading such as `name` before any other."""
+    earlier = table.find(options.earlier.get("names", "")) if "names" in options.earlier else None
+    for column in (earlier, table.declared_names):
+        if column in unused:
+            return column
+    ranks = {}
+    for column in unused:
+        heading = table.header[column] if table.header else None
+        if table.is_empty(column) or table.is_list(column) or names_labels(heading or ""):
+            continue
+        is_id, is_text = heading is not None and names_ids(heading), table.is_text(column)
+        if not is_text and (not is_id or (not heading and counts_rows(table, column))):
+            continue
+        n_distinct = table.columns[column].drop_nulls().n_unique()
+        if is_id or n_distinct > len(table) / 2:
+            ranks[column] = (n_distinct == len(table), is_text, is_id)
+    return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def _notes_on_left_out(table: Table, left_out: dict[int, str]) -> list[str]:
+    shown = [
+        column
+        for column in sorted(left_out)
+        if not table.is_empty(column) or (table.header and table.header[column])
+    ]
+    note = f"ignored: {listed(map(table.name, shown))}"
+    if table.header is None and left_out.get(0) not in (None, "text", "empty", "--ignore"):
+        note += f" ({left_out[0]}; {flag('--keep', table.address(0))} uses it)"
+    return [note] if shown else []
+
+
+def _features_like(table: Table, free: list[int], found: list[int], options: Options) -> list[int]:
+    """The columns that match the features of an earlier table, in the earlier order."""
+    expected = options.like.get("feature_names")
+    if not expected or table.header is None:
+        positions = options.like.get("columns", [])
+        same_width = table.width == options.like.get("n_columns")
+        if same_width and positions and set(positions) <= set(free):
+            return list(positions)
+        # A column that only looks like an id is a feature if the count says so.
+        numbers = [i for i in free if not (table.is_empty(i) or table.is_text(i))]
+        return numbers if len(numbers) == options.like.get("n_features") else found
+
+    # The entries `x[0]`, `x[1]` and so on are all in the column of lists `x`.
+    lists = {table.name(column) for column in free if table.is_list(column)}
+    wanted = []
+    for name in expected:
+        entry = re.fullmatch(r"(.*)\[(\d+)\]", name) if lists else None
+        if entry is None or entry[1] not in lists:
+            wanted.append(name)
+        elif entry[2] == "0":
+            wanted.append(entry[1])
+    return match_features(wanted, {column: table.name(column) for column in free}, table.source)

@@ -1,0 +1,58 @@
+"""DeepLabCut's CSV: a row for each frame, below the rows scorer, individuals, bodyparts, coords."""
+
+import numpy as np
+
+from cass.read.labels import Labels
+from cass.read.options import Options
+from cass.read.source import Source
+from cass.read.tables.formats.delimited import read_rows
+from cass.read.tables.header import Outline
+from cass.read.tables.text import open_text
+from cass.read.tracks.points import LEAST_LIKELIHOOD, Tracks
+from cass.read.truth import labels_in_file
+from cass.read.wording import quoted
+
+
+def read(source: Source, options: Options) -> Tracks:
+    """One track for each body part of each animal. Frames labelled by hand have no likelihoods."""
+    text = open_text(source, options)
+    head = text.head()
+    titles = [row[0].lower() if row else "" for row in head]
+    if not {"bodyparts", "coords"} <= set(titles):
+        raise source.damaged("it lacks the row `bodyparts` or `coords`")
+    levels = [head[titles.index(x)] for x in ("individuals", "bodyparts", "coords") if x in titles]
+    if len(set(map(len, levels))) > 1:
+        raise source.damaged("its headers differ in length")
+
+    parts: dict[str, dict[str, int]] = {}
+    header = [" ".join(cells) for cells in zip(*levels, strict=True)]
+    for column, (*name, coordinate) in enumerate(zip(*levels, strict=True)):
+        is_known = coordinate.lower() in ("x", "y", "likelihood")
+        if (
+            is_known
+            and parts.setdefault(" ".join(name), {}).setdefault(coordinate.lower(), column)
+            != column
+        ):
+            raise source.damaged(f"it has the column {quoted(header[column])} twice")
+    if not parts or not all({"x", "y"} <= part.keys() for part in parts.values()):
+        raise source.damaged("each body part needs the columns x and y")
+
+    used = {column for part in parts.values() for column in part.values()}
+    numeric = [column in used for column in range(len(header))]
+    outline = Outline(header, titles.index("coords") + 1, numeric, [])
+    table = read_rows(text, head, outline, Options(decimal=options.decimal)).tidied()
+    points = np.stack([table.numbers([part["x"], part["y"]]) for part in parts.values()])
+    notes = table.notes
+    for track, part in zip(points, parts.values(), strict=True):
+        if "likelihood" in part:
+            track[table.numbers([part["likelihood"]])[:, 0] < LEAST_LIKELIHOOD] = np.nan
+            notes = [f"a likelihood below {LEAST_LIKELIHOOD} is unseen", *table.notes]
+
+    labels = None
+    if options.truth == "individuals" and len(levels) == 3:
+        labels = Labels(
+            np.array([levels[0][part["x"]] for part in parts.values()]), "`individuals`"
+        )
+    elif options.truth:
+        labels = labels_in_file(options, otherwise="With several animals, pass `individuals`.")
+    return Tracks(points, source.name, list(parts), labels, notes)

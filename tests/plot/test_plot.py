@@ -25,10 +25,11 @@ def test_eigenvalues_are_split_after_the_chosen_number(ax):
     assert list(divider.get_xdata()) == [2.5, 2.5]
 
 
-def test_bars_show_sizes_under_their_dimensions(ax):
+def test_bars_are_topped_by_their_sizes_and_not_by_their_dimensions(ax):
     plot.cluster_sizes([1, 1, 1, 0, 0, -1], [4, 9], ax=ax)
     assert bar_heights(ax) == [1, 2, 3]
-    assert [(text.get_text(), text.xy) for text in ax.texts] == [("4", (0, 2)), ("9", (1, 3))]
+    assert [text.get_text() for text in ax.texts] == ["1", "2", "3"]
+    assert [tick.get_text() for tick in ax.get_xticklabels()] == ["none", "0\n(4)", "1\n(9)"]
 
 
 def test_many_dimensions_are_given_as_a_range(ax):

@@ -8,9 +8,10 @@ from matplotlib.colors import PowerNorm
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
+from cass.explain.sampling import shuffled_within_clusters
 from cass.plot._axes import styled, whole_numbers
 from cass.plot._colours import SHADES, cluster_colours
-from cass.plot._labels import Labels, as_labels, shuffled_within_clusters
+from cass.plot._labels import Labels, as_labels
 
 # About one cell to a screen pixel at the usual size of a plot.
 MAX_BINS = 400

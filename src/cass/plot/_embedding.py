@@ -5,9 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike, NDArray
 
+from cass.explain.sampling import balanced_sample
 from cass.plot._axes import FONT_SIZE, styled
 from cass.plot._colours import INK, cluster_colours
-from cass.plot._labels import Labels, as_labels, balanced_sample
+from cass.plot._labels import Labels, as_labels
 
 # t-SNE lays out this many samples in about a second, and 38 clusters still get 31 each.
 MAX_REDUCED = 1200
@@ -43,7 +44,7 @@ def embedding(coordinates: ArrayLike, labels: ArrayLike, *, ax: Axes | None = No
         raise ValueError("coordinates hold NaN or infinity; leave those samples out.")
     labels = as_labels(labels, len(coordinates))
     shown = balanced_sample(labels, MAX_REDUCED if coordinates.shape[1] > 2 else MAX_DOTS)
-    points = _flatten(coordinates[shown].astype(float))
+    points = flatten(coordinates[shown].astype(float))
 
     note = f"{len(shown):,} of {len(labels):,} samples" if len(shown) < len(labels) else ""
     ax = styled(ax, xlabel=note, boxed=True)
@@ -56,7 +57,7 @@ def embedding(coordinates: ArrayLike, labels: ArrayLike, *, ax: Axes | None = No
     return ax
 
 
-def _flatten(coordinates: NDArray[np.float64]) -> NDArray[np.float64]:
+def flatten(coordinates: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return two coordinates for each sample."""
     n, width = coordinates.shape
     random = np.random.default_rng(0)

@@ -5,9 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
 
+from cass.explain.sampling import balanced_sample
 from cass.plot._axes import add_legend, styled
 from cass.plot._colours import cluster_colours
-from cass.plot._labels import as_labels, balanced_sample
+from cass.plot._labels import as_labels
 
 # More lines than this only cover each other.
 MAX_TRACKS = 1500

@@ -1,0 +1,1 @@
+"""Labels → what sets each cluster apart, and how the clusters compare with known classes."""

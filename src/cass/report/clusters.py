@@ -1,19 +1,24 @@
-"""Describe each cluster by its size, its fit, and its most and least typical samples."""
+"""Describe each cluster by its size, fit and features, and its typical and doubtful members."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cass.plot._classes import named_classes
+from cass.explain.distinctive import Feature
 from cass.plot._colours import cluster_colour
+from cass.report.classes import Classes
 from cass.report.findings import Findings
-from cass.report.pictures import thumbnail_uri
+from cass.report.pictures import THUMBNAIL_SIZE, thumbnail_uri
 
-# These bound the page: 40 clusters × 8 thumbnails of at most 10 kB, and 1,000 rows of a table.
-MAX_ILLUSTRATED = 40
-EXAMPLES = 4
+# These bound the page: the clusters with a card, the pixels of all the cards' thumbnails together,
+# and the clusters in the table that follows.
+MAX_ILLUSTRATED = 100
+THUMBNAIL_PIXELS = 1_200_000
 MAX_LISTED = 1000
+EXAMPLES = 4
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,7 @@ class Example:
     name: str
     score: float
     thumbnail: str | None
+    text: str | None
 
 
 @dataclass(frozen=True)
@@ -35,36 +41,38 @@ class Cluster:
     dimension: int
     median_score: float
     main_class: tuple[str, float] | None  # the commonest true class, and its share
-    most_typical: list[Example]
-    least_typical: list[Example]
+    features: Sequence[Feature] | None
+    mean_picture: str | None
+    typical: list[Example]
+    doubtful: list[Example]
 
 
-def describe_clusters(findings: Findings) -> list[Cluster]:
+def describe_clusters(findings: Findings, classes: Classes | None = None) -> list[Cluster]:
     """Describe the clusters in order; of very many, only the largest."""
     labels = findings.labels
     present, sizes = np.unique(labels[labels >= 0], return_counts=True)
     largest = present[np.argsort(-sizes, kind="stable")].astype(int).tolist()
-    classes = None if findings.truth is None else named_classes(findings.truth)
+    illustrated = largest[:MAX_ILLUSTRATED]
+    n_thumbnails = (2 * EXAMPLES + 1) * max(len(illustrated), 1)
+    side = min(THUMBNAIL_SIZE, math.isqrt(THUMBNAIL_PIXELS // n_thumbnails))
 
-    clusters = []
-    for label in sorted(largest[:MAX_LISTED]):
+    def describe(label: int) -> Cluster:
         members = np.flatnonzero(labels == label)
-        best, worst = (
-            _extremes(members, findings) if label in largest[:MAX_ILLUSTRATED] else ([], [])
+        best, worst = _extremes(members, findings) if label in illustrated else ([], [])
+        return Cluster(
+            label=label,
+            colour=cluster_colour(label),
+            size=len(members),
+            dimension=findings.dimensions[label],
+            median_score=median_score(findings.scores[members]),
+            main_class=None if classes is None else _main_class(members, classes),
+            features=None if findings.distinctive is None else findings.distinctive[label],
+            mean_picture=_mean_picture(label, findings, side) if best else None,
+            typical=[_example(index, findings, side) for index in best],
+            doubtful=[_example(index, findings, side) for index in worst],
         )
-        clusters.append(
-            Cluster(
-                label=label,
-                colour=cluster_colour(label),
-                size=len(members),
-                dimension=findings.dimensions[label],
-                median_score=median_score(findings.scores[members]),
-                main_class=None if classes is None else _main_class(members, *classes),
-                most_typical=best,
-                least_typical=worst,
-            )
-        )
-    return clusters
+
+    return [describe(label) for label in sorted(largest[:MAX_LISTED])]
 
 
 def median_score(scores: NDArray[np.float64]) -> float:
@@ -73,27 +81,29 @@ def median_score(scores: NDArray[np.float64]) -> float:
     return float(np.median(known)) if len(known) else np.nan
 
 
-def _extremes(members: NDArray[np.intp], findings: Findings) -> tuple[list[Example], list[Example]]:
+def _extremes(members: NDArray[np.intp], findings: Findings) -> tuple[list[int], list[int]]:
     """Return the best-fitting members and the worst, with no sample among both."""
-    ranked = members[np.argsort(-findings.scores[members], kind="stable")].tolist()
+    ranked = members[np.argsort(-findings.scores[members], kind="stable")]
     n_best = min(EXAMPLES, (len(ranked) + 1) // 2)
-    best, worst = ranked[:n_best], ranked[n_best:][::-1][:EXAMPLES]
-    return [_example(i, findings) for i in best], [_example(i, findings) for i in worst]
+    return ranked[:n_best].tolist(), ranked[n_best:][::-1][:EXAMPLES].tolist()
 
 
-def _example(index: int, findings: Findings) -> Example:
-    if findings.sample_names is not None:
-        name = str(findings.sample_names[index])
-    elif findings.map_shape is not None:
-        name = "row {}, col {}".format(*divmod(index, findings.map_shape[1]))
-    else:
-        name = f"sample {index}"
-    thumbnail = None if findings.images is None else thumbnail_uri(findings.images[index])
-    return Example(name, float(findings.scores[index]), thumbnail)
+def _example(index: int, findings: Findings, side: int) -> Example:
+    return Example(
+        findings.name(index),
+        float(findings.scores[index]),
+        None if findings.images is None else thumbnail_uri(findings.images[index], side),
+        None if findings.texts is None else findings.texts[index],
+    )
 
 
-def _main_class(
-    members: NDArray[np.intp], names: list[str], class_of: NDArray[np.intp]
-) -> tuple[str, float]:
-    counts = np.bincount(class_of[members])
-    return names[counts.argmax()], counts.max() / len(members)
+def _mean_picture(label: int, findings: Findings, side: int) -> str | None:
+    if findings.profiles is None or findings.image_shape is None:
+        return None
+    return thumbnail_uri(findings.profiles.mean[label].reshape(findings.image_shape), side)
+
+
+def _main_class(members: NDArray[np.intp], classes: Classes) -> tuple[str, float] | None:
+    of_members = classes.of_sample[members]
+    counts = np.bincount(of_members[of_members >= 0])
+    return (classes.names[counts.argmax()], counts.max() / counts.sum()) if len(counts) else None

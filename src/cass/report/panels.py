@@ -3,12 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cass import plot
+from cass.explain.scores import labelled
+from cass.plot._colours import cluster_colours
 from cass.report.findings import Findings
 from cass.report.pictures import figure_uri
+from cass.runtime.arrays import Array
+from cass.video.stills import Still
 
 # Small in inches, so that the lettering is legible on a phone; dense, so that it is sharp.
 FIGURE_INCHES = (4.8, 4.0)
@@ -24,8 +29,8 @@ class Panel:
     uri: str
 
 
-def panels(findings: Findings) -> Iterator[Panel]:
-    """Draw every plot that the findings allow, the most direct view of the result first."""
+def scenes(findings: Findings) -> Iterator[Panel]:
+    """Draw the clusters where they lie, if the samples are parts of a picture or a film."""
     labels = findings.labels
     if findings.map_shape is not None:
         yield _panel(
@@ -34,6 +39,12 @@ def panels(findings: Findings) -> Iterator[Panel]:
             "the scene, not speckle.",
             plot.label_map(labels, findings.map_shape, ax=_new_axes()),
         )
+    for still in findings.stills:
+        yield _panel(
+            f"Frame {still.frame}",
+            "Each dot is a tracked point: points that move together should share a colour.",
+            _draw_still(still, labels),
+        )
     if findings.tracks is not None:
         yield _panel(
             "Tracks",
@@ -41,38 +52,52 @@ def panels(findings: Findings) -> Iterator[Panel]:
             "should share a colour.",
             plot.tracks(findings.tracks, labels, ax=_new_axes()),
         )
+
+
+def evidence(findings: Findings) -> Iterator[Panel]:
+    """Draw the plots by which to judge the clusters."""
+    labels = findings.labels
+    if findings.truth is not None and (known := labelled(findings.truth)).any():
+        yield _panel(
+            "Agreement with the truth",
+            "Each row counts where the samples of one true class went: full agreement is a dark "
+            "diagonal and nothing else.",
+            plot.confusion(np.array(findings.truth[known].tolist()), labels[known], ax=_new_axes()),
+        )
     yield _panel(
-        "Affinity between samples",
-        "Darker means more strongly linked: good clusters are dark squares along the diagonal, "
-        "with little outside them.",
-        plot.affinity(findings.affinity, labels, ax=_new_axes()),
+        "Samples in each cluster",
+        "A tiny cluster may be a few outliers. A good one has many more samples than dimensions, "
+        "the independent ways in which its samples vary.",
+        plot.cluster_sizes(labels, findings.dimensions, ax=_new_axes()),
+    )
+    links, fitted = findings.affinity, findings.sample_indices
+    if fitted is not None:
+        links = links[fitted][:, fitted]
+    yield _panel(
+        "Links between samples",
+        "Each row and each column is a sample, and darker means more strongly linked: good "
+        "clusters are dark squares along the diagonal, with little outside them.",
+        plot.affinity(links, labels[findings.fitted], ax=_new_axes()),
     )
     if len(findings.eigenvalues):
         yield _panel(
             "Number of clusters",
-            "Each eigenvalue near zero stands for one well-separated group, so a clear jump at "
-            "the dashed line supports this number of clusters.",
+            "Each dot near zero stands for one well-separated group, so a clear jump at the "
+            "dashed line supports this number of clusters. Without one, others would do as well.",
             plot.eigenvalues(findings.eigenvalues, int(labels.max()) + 1, ax=_new_axes()),
         )
-    yield _panel(
-        "Map of the samples",
-        "Closely linked samples lie together: good clusters are islands of one colour, and the "
-        "distance between islands means little.",
-        plot.embedding(findings.embedding, labels, ax=_new_axes()),
-    )
-    yield _panel(
-        "Sizes and dimensions",
-        "A good cluster has many more samples than dimensions (the independent ways in which "
-        "its samples vary), and a tiny one may be a few outliers.",
-        plot.cluster_sizes(labels, findings.dimensions, ax=_new_axes()),
-    )
-    if findings.truth is not None:
-        yield _panel(
-            "Agreement with the truth",
-            "Each row shows where the samples of one true class went: full agreement is a dark "
-            "diagonal and nothing else.",
-            plot.confusion(findings.truth, labels, ax=_new_axes()),
-        )
+
+
+def _draw_still(still: Still, labels: Array) -> Axes:
+    height, width = still.picture.shape[:2]
+    inches = FIGURE_INCHES[0], FIGURE_INCHES[0] * min(height / width, 1)
+    ax = Figure(figsize=inches, dpi=FIGURE_DPI, facecolor="white").add_axes((0, 0, 1, 1))
+    ax.imshow(still.picture, origin="upper")
+    ax.autoscale(False)
+    x, y = still.points.T
+    ax.scatter(x, y, s=10, c=cluster_colours(labels[still.tracks]), edgecolors="white", lw=0.3)
+    ax.set_axis_off()
+    return ax
 
 
 def _new_axes() -> Axes:

@@ -26,10 +26,15 @@ def score(value: float) -> str:
     return f"{value:.2f}" if math.isfinite(value) else "–"
 
 
-def shortened(name: str) -> str:
+def shortened(name: str, length: int = MAX_NAME_LENGTH) -> str:
     """Cut the middle out of a very long name."""
-    half = MAX_NAME_LENGTH // 2
-    return name if len(name) <= MAX_NAME_LENGTH else f"{name[:half]}…{name[1 - half :]}"
+    half = length // 2
+    return name if len(name) <= length else f"{name[:half]}…{name[1 - half :]}"
+
+
+def excerpt(text: str, length: int) -> str:
+    """Return the start of a text, on one line."""
+    return " ".join(text[:length].split()) + ("…" if len(text) > length else "")
 
 
 def with_code(sentence: str) -> Markup:

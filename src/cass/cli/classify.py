@@ -2,11 +2,16 @@
 
 from typing import TYPE_CHECKING, Any
 
+import click
+
 import cass
 from cass.cli import options
-from cass.cli.outputs import check_outputs, write_outputs
+from cass.cli.clusterer import check_parameters, make_clusterer
+from cass.cli.outputs import JOIN, check_outputs, own_columns, write_outputs
 from cass.cli.reading import SAMPLE_READING
-from cass.cli.summaries import add_settings, describe_input
+from cass.cli.samples import ENCODER, encode, read_samples
+from cass.cli.summaries import add_input, add_scores, add_settings
+from cass.cli.terminal import Summary
 
 if TYPE_CHECKING:
     from cass.read import Dataset
@@ -20,8 +25,8 @@ _LABELS = options.Group(
 
 
 @options.command(
-    *(options.SOURCE, _LABELS, options.METHOD, options.TRUTH, options.OUTPUT),
-    *(options.RUN, SAMPLE_READING, options.PARAMETERS),
+    *(options.SOURCE, _LABELS, options.METHOD, options.TRUTH, options.OUTPUT, JOIN),
+    *(options.RUN, SAMPLE_READING, ENCODER, options.PARAMETERS),
 )
 def classify(
     file: str, labels: str, n_steps: Any, method: str, truth: str, seed: int, n_jobs: int,
@@ -31,19 +36,26 @@ def classify(
 
     Labels spread by a random walk on the method's graph.
     """
+    summary = Summary(as_json)
+    check_parameters(method)
+    check_outputs()
+    dataset, answers = _read(file, labels, truth)
+    add_input(summary, dataset)
+    own = own_columns(dataset)
+    encoded = encode(summary, dataset)
+
     import numpy as np
 
-    check_outputs()
-    clusterer = options.make_clusterer(method, n_jobs=n_jobs)
+    from cass.explain.scores import score_predictions
+
+    clusterer = make_clusterer(method, encoded, n_jobs=n_jobs)
     model = cass.RandomWalkClassifier(clusterer, n_steps=n_steps, random_state=seed)
-    dataset, answers = _read(file, labels, truth)
     partial: Any = dataset.truth
     known: Any = np.array([-1 if label is None else label for label in partial], dtype="O")
     given = known != -1
-    summary = describe_input(dataset)
-    with summary.working():
+    with summary.working("classifying"):
         model.fit(
-            dataset.data, known if any(isinstance(x, str) for x in known) else known.astype(int)
+            encoded.data, known if any(isinstance(x, str) for x in known) else known.astype(int)
         )
 
     reached, n_classes = model.label_distributions_.any(axis=1), len(model.classes_)
@@ -56,9 +68,8 @@ def classify(
         n_unplaced=np.sum(~reached),
         n_steps=model.n_steps_,
     )
-    if answers is not None and not given.all():
-        accuracy = np.mean((model.transduction_.astype(str) == answers.astype(str))[~given])
-        summary.add("Accuracy", f"{100 * accuracy:.1f} % of those not given", accuracy=accuracy)
+    if answers is not None and (scores := score_predictions(answers, model.transduction_, ~given)):
+        add_scores(summary, scores, f" of the {scores.n_scored:,} not given")
     add_settings(summary, model.method_)
     probabilities = model.label_distributions_.round(6)
     columns = {
@@ -67,22 +78,21 @@ def classify(
         "probability": probabilities.max(axis=1),
         **{f"p_{name}": p for name, p in zip(model.classes_, probabilities.T, strict=True)},
     }
-    write_outputs(summary, dataset, columns)
-    summary.show(as_json)
+    write_outputs(summary, dataset, columns, own)
+    summary.show()
 
 
 def _read(file: str, labels: str, truth: str | None) -> tuple["Dataset", Any]:
     """The samples with their partial labels, and the full truth. Neither becomes a feature."""
-    reading = SAMPLE_READING.given()
-    dataset = cass.load_samples(file, truth=labels, partial_truth=True, **reading)
-    if truth is None:
-        return dataset, None
-    if file == "-":
-        raise ValueError(
+    if truth is not None and file == "-":
+        raise click.UsageError(
             "--truth with --labels reads the file twice, so it cannot be standard input."
         )
-    scored = cass.load_samples(file, truth=truth, **reading)
+    dataset = read_samples(file, truth=labels, partial_truth=True)
+    if truth is None:
+        return dataset, None
+    scored = read_samples(file, truth=truth)
     if ignored := set(dataset.feature_names or ()) - set(scored.feature_names or ()):
-        reading["ignore"] = [*reading.get("ignore", ()), *ignored]
-        dataset = cass.load_samples(file, truth=labels, partial_truth=True, **reading)
+        ignore = [*SAMPLE_READING.given().get("ignore", ()), *ignored]
+        dataset = read_samples(file, truth=labels, partial_truth=True, ignore=ignore)
     return dataset, scored.truth

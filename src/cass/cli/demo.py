@@ -5,7 +5,10 @@ from typing import Any
 import cass
 from cass.cli import options
 from cass.cli.cluster import fit_and_write
+from cass.cli.clusterer import make_clusterer
 from cass.cli.outputs import check_outputs
+from cass.cli.summaries import add_input
+from cass.cli.terminal import Summary
 
 _REPORT = options.Group(
     options.option(
@@ -18,10 +21,11 @@ _REPORT = options.Group(
 @options.command(options.OUTPUT, _REPORT, options.RUN)
 def demo(seed: int, n_jobs: int, as_json: bool, **_: Any) -> None:
     """Cluster the handwritten digits that come with scikit-learn."""
+    summary = Summary(as_json)
+    check_outputs()
     from sklearn.cluster import KMeans
     from sklearn.datasets import load_digits
 
-    check_outputs()
     images, digits = load_digits(return_X_y=True)
     dataset = cass.Dataset(
         data=images,
@@ -29,10 +33,11 @@ def demo(seed: int, n_jobs: int, as_json: bool, **_: Any) -> None:
         image_shape=(8, 8),
         description=f"{len(images):,} handwritten digits of 8 × 8 pixels, from scikit-learn",
     )
-    summary = fit_and_write(cass.CASS(10, n_jobs=n_jobs, random_state=seed), dataset)
-    rival = cass.clustering_accuracy(
-        digits, KMeans(10, n_init=10, random_state=seed).fit_predict(images)
-    )
-    line = f"{summary.lines['Accuracy']} (k-means: {100 * rival:.1f} %)"
-    summary.add("Accuracy", line, kmeans_accuracy=rival)
-    summary.show(as_json)
+    add_input(summary, dataset)
+    model = make_clusterer("cass", dataset, n_clusters=10, n_jobs=n_jobs, random_state=seed)
+    fit_and_write(summary, model, dataset)
+    with summary.working("k-means"):
+        labels = KMeans(10, n_init=10, random_state=seed).fit_predict(images)
+    rival = cass.clustering_accuracy(digits, labels)
+    summary.add("k-means", f"{100 * rival:.1f} % on the same pixels", kmeans_accuracy=rival)
+    summary.show()

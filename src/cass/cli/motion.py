@@ -7,6 +7,8 @@ from cass.cli import options
 from cass.cli.cluster import fit_and_write
 from cass.cli.outputs import check_outputs
 from cass.cli.reading import READING
+from cass.cli.summaries import add_input
+from cass.cli.terminal import Summary
 
 
 @options.command(
@@ -21,7 +23,10 @@ def motion(
     FILE is a Hopkins .mat file, a points x frames x 2 array, or a table with the columns track,
     frame, x and y, in pixels.
     """
+    summary = Summary(as_json)
     check_outputs()
     dataset = cass.load_tracks(file, truth=truth, **READING.given())
+    add_input(summary, dataset)
     model = cass.MotionSegmentation(n_clusters, n_jobs=n_jobs, random_state=seed)
-    fit_and_write(model, dataset).show(as_json)
+    fit_and_write(summary, model, dataset)
+    summary.show()

@@ -1,95 +1,107 @@
 """The files that a command writes. They are checked before the work, and written after it."""
 
-import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
-import cass
+from cass.cli import options
 from cass.cli.terminal import Summary
 
 if TYPE_CHECKING:
     from cass.read import Dataset
+    from cass.runtime.arrays import Array
+    from cass.write.table import Columns
 
+Writer = Callable[[Path], None]
+
+JOIN = options.Group(
+    options.option("--join", is_flag=True,
+                   help="With -o, write the input table's own columns beside the results."),
+)  # fmt: skip
+
+_TABLES = ("save_tracks", "output")
 _MATRICES = ("save_affinity", "save_completed")
-_OUTPUTS = ("output", "report", "model", *_MATRICES)
+# In the order of writing. The labels come last, as the sign of a whole run.
+_OUTPUTS = (*_MATRICES, "report", "model", *_TABLES)
 _INPUTS = ("file", "truth", "labels", "model_file")
+_JOINED = (".csv", ".tsv", ".xlsx")
 
 
 def check_outputs() -> None:
+    """Refuse, before any work, an output that cannot be written or that would destroy an input."""
+    paths, given = _requested(), click.get_current_context().params
+    if given.get("join") and paths.get("output", Path()).suffix.lower() not in _JOINED:
+        raise click.UsageError("--join needs -o with a .csv, .tsv or .xlsx file.")
+    if not paths:
+        return
     from cass import write
 
-    paths, given = _requested(), click.get_current_context().params
-    inputs = [Path(given[name]) for name in _INPUTS if given.get(name)]
-    write.check_outputs(paths.values(), inputs)
+    write.check_outputs(paths.values(), _inputs())
     for name, path in paths.items():
-        if name == "output":
+        if name in _TABLES:
             write.check_table_format(path)
         elif name in _MATRICES:
             write.check_matrix_format(path)
 
 
+def own_columns(dataset: "Dataset") -> "Columns":
+    """The input's columns if --join asks for them. Call it before the work, since it may refuse."""
+    if not click.get_current_context().params["join"]:
+        return ()
+    from cass.write.joining import columns_to_join
+
+    if dataset.origin.own_columns is None:
+        raise ValueError("--join needs a table with one row for each sample. Leave it out.")
+    features = {column.name for column in dataset.origin.columns if column.role == "feature"}
+    features.update(dataset.feature_names or ())
+    return columns_to_join(dataset.origin.own_columns(), _requested()["output"], features)
+
+
 def write_outputs(
-    summary: Summary, dataset: "Dataset", columns: dict[str, Any], model: Any = None
+    summary: Summary,
+    dataset: "Dataset",
+    results: "Mapping[str, Array]",
+    own: "Columns" = (),
+    writers: Mapping[str, Writer] | None = None,
 ) -> None:
-    """Write each file that was asked for. The labels come last, as the sign of a whole run."""
-    from cass import write
+    """Write each file that was asked for: the table of `results`, and those of `writers`."""
+    from cass.write import write_table
+    from cass.write.joining import beside
 
-    def report(path: Path) -> None:
-        page = _render_report(summary, dataset, model).encode()
-        with write.replace_atomically(path) as file:
-            file.write(page)
-
-    def completed(path: Path) -> None:
-        data = dataset.data if model.completed_ is None else model.completed_
-        write.write_matrix(path, data, dataset.feature_names)
-
-    named = columns if dataset.sample_names is None else {"name": dataset.sample_names, **columns}
-    writers: dict[str, Callable[[Path], None]] = {
-        "save_affinity": lambda path: write.write_matrix(path, model.affinity_matrix_),
-        "save_completed": completed,
-        "report": report,
-        "model": lambda path: cass.save_model(model, path, layout=dataset.layout),
-        "output": lambda path: write.write_table(path, named, map_shape=dataset.map_shape),
+    if not own and dataset.sample_names is not None:
+        own = [("name", dataset.sample_names)]
+    table = beside(own, results)
+    writers = {
+        **(writers or {}),
+        "output": lambda path: write_table(path, table, map_shape=dataset.map_shape),
     }
     paths = _requested()
-    for name, writer in writers.items():
-        if name in paths:
-            writer(paths[name])
+    with summary.working("writing"):
+        for name, path in paths.items():
+            writers[name](path)
     summary.add("Wrote", ", ".join(map(str, paths.values())) or "nothing; -o FILE saves the labels")
 
 
 def _requested() -> dict[str, Path]:
     given = click.get_current_context().params
-    return {name: given[name] for name in _OUTPUTS if given.get(name)}
+    return {name: given[name].expanduser() for name in _OUTPUTS if given.get(name)}
 
 
-def _render_report(summary: Summary, dataset: "Dataset", model: Any) -> str:
-    from cass.report import Findings, render_report
+def _inputs() -> list[Path]:
+    """Every file that the command may read, under whichever name the user gave it."""
+    from cass.read import input_files
+    from cass.read.pictures.files import EXTENSIONS
 
-    context, data = click.get_current_context(), dataset.data
-    shown = {key: summary.lines[key] for key in ("Settings", "Worst gap", "Time")}
-    stacked = dataset.image_shape is not None
-    findings = Findings(
-        source=Path(context.params.get("file", "handwritten digits")).name,
-        description=dataset.description,
-        command=shlex.join(["cass", *context.obj]),
-        settings={**shown, "Seed": str(context.params["seed"]), "Version": cass.__version__},
-        warnings=summary.warnings,
-        labels=model.labels_,
-        scores=model.scores_,
-        affinity=model.affinity_matrix_,
-        eigenvalues=model.eigenvalues_,
-        embedding=model.embedding_,
-        dimensions=summary.values["dimensions"],
-        alternatives=summary.values.get("alternatives", ()),
-        truth=dataset.truth,
-        accuracy=summary.values.get("accuracy"),
-        sample_names=dataset.sample_names,
-        images=data.reshape(len(data), *(dataset.image_shape or ())) if stacked else None,
-        tracks=data if data.ndim == 3 else None,
-        map_shape=dataset.map_shape,
-    )
-    return render_report(findings)
+    given = click.get_current_context().params
+    locations = [given[name] for name in _INPUTS if given.get(name)]
+    files = [file for location in locations for file in input_files(location)]
+    for folder in [file.resolve() for file in files if file.is_dir()]:
+        pictures = (path for path in _requested().values() if path.suffix.lower() in EXTENSIONS)
+        files += [path for path in pictures if path.exists() and folder in path.resolve().parents]
+    if "-" in locations:
+        files.append(Path("/dev/stdin"))  # The shell may have opened a file as standard input.
+    if given.get("encoder"):
+        files += Path(given["encoder"]).expanduser().rglob("*")
+    return files

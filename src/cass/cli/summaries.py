@@ -1,37 +1,89 @@
 """The lines of a summary."""
 
+import math
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-import cass
 from cass.cli.terminal import Summary
 
 if TYPE_CHECKING:
+    from cass.explain.distinctive import Feature
+    from cass.explain.scores import Scores
     from cass.read import Dataset
+    from cass.runtime.arrays import Array
 
 MAX_LISTED = 40
+# The clusters whose distinctive features are printed, and how many of each. --json has them all.
+MAX_DESCRIBED = 20
+MAX_FEATURES = 3
+MAX_WORDS = 8
+MAX_NAME_LENGTH = 40
 
 # The chosen number of clusters is called clear if it scores this many times the next. Synthetic
 # subspaces lead by 6 and more; the counts that were wrong on faces and digits led by under 1.5.
 CLEAR_LEAD = 1.5
 
 
-def describe_input(dataset: "Dataset") -> Summary:
-    summary, (n_samples, *shape) = Summary(), dataset.data.shape
-    n_features = shape[0] if len(shape) == 1 else shape[0] * shape[1]
-    description = dataset.description
-    summary.add("Read", description, read=description, n_samples=n_samples, n_features=n_features)
-    return summary
+def add_input(summary: Summary, dataset: "Dataset") -> None:
+    """Say at once what was read."""
+    n_samples, *shape = dataset.data.shape
+    line = dataset.description
+    summary.announce("Read", line, read=line, n_samples=n_samples, n_features=math.prod(shape))
+    summary.lap("reading")
 
 
-def add_labels(summary: Summary, labels: Any, n_clusters: int, truth: Any) -> None:
-    sizes = [int((labels == label).sum()) for label in range(n_clusters)]
+def add_labels(summary: Summary, labels: "Array", n_clusters: int, truth: "Array | None") -> None:
+    import numpy as np
+
+    from cass.explain.scores import score_labels
+
+    sizes = np.bincount(labels[labels >= 0], minlength=n_clusters).tolist()
     line = f"{n_clusters}, of sizes {listed(sizes)}"
     if unplaced := len(labels) - sum(sizes):
         line += f"; {unplaced:,} samples in none"
     summary.add("Clusters", line, n_clusters=n_clusters, sizes=sizes, n_unplaced=unplaced)
-    if truth is not None:
-        accuracy = cass.clustering_accuracy(truth, labels)
-        summary.add("Accuracy", f"{100 * accuracy:.1f} %", accuracy=accuracy)
+    if truth is not None and (scores := score_labels(truth, labels)):
+        among = f" of the {scores.n_scored:,} labelled samples"
+        add_scores(summary, scores, among if scores.n_scored < len(labels) else "")
+
+
+def add_scores(summary: Summary, scores: "Scores", among: str) -> None:
+    line = f"{100 * scores.accuracy:.1f} %{among}; ARI {scores.ari:.3f}, NMI {scores.nmi:.3f}"
+    summary.add("Accuracy", line, **scores._asdict())
+
+
+def add_distinctive(
+    summary: Summary, dataset: "Dataset", labels: "Array"
+) -> "list[list[Feature]] | None":
+    """Say what sets each cluster apart, and return it."""
+    from cass.explain.features import what_sets_apart
+
+    found = what_sets_apart(dataset, labels)
+    clusters = found or [[] for _ in range(labels.max() + 1)]
+    summary.values["distinctive"] = [[each.name for each in features] for features in clusters]
+    summary.values["distinctive_effects"] = [list(map(asdict, features)) for features in clusters]
+    if any(clusters):
+        lines = [
+            f"{label}: {_features_in_words(features, are_words=dataset.texts is not None)}"
+            for label, features in enumerate(clusters[:MAX_DESCRIBED])
+        ]
+        if len(clusters) > MAX_DESCRIBED:
+            lines.append(f"and {len(clusters) - MAX_DESCRIBED:,} more, in --json and --report")
+        summary.add("Distinctive", "\n".join(lines))
+    return found
+
+
+def suggest_encoder(summary: Summary, encoded: "Dataset") -> None:
+    """Add to a warning of poor clusters that photographs need an encoder."""
+    from cass.encode.encoder import EXAMPLES
+    from cass.explain.doubts import reason_to_doubt
+
+    doubts = [i for i, warning in enumerate(summary.warnings) if reason_to_doubt([warning])]
+    if doubts and encoded.image_shape is not None:
+        summary.warnings[doubts[0]] += (
+            " Photographs of objects or scenes seldom cluster by their pixels; for those, try "
+            f"--encoder {EXAMPLES['pictures']}"
+        )
 
 
 def add_fit(summary: Summary, model: Any) -> None:
@@ -59,6 +111,15 @@ def add_settings(summary: Summary, model: Any) -> None:
 def listed(items: list[Any]) -> str:
     shown = " ".join(map(str, items[:MAX_LISTED]))
     return shown if len(items) <= MAX_LISTED else f"{shown} and {len(items) - MAX_LISTED:,} more"
+
+
+def _features_in_words(features: "list[Feature]", *, are_words: bool) -> str:
+    def phrase(feature: "Feature") -> str:
+        name = " ".join(feature.name[:MAX_NAME_LENGTH].split())
+        return name if are_words else f"{name} {feature.difference} by {feature.effect:.1f} sd"
+
+    shown = features[: MAX_WORDS if are_words else MAX_FEATURES]
+    return ", ".join(map(phrase, shown)) or "nothing stands out"
 
 
 def _add_count(summary: Summary, scores: dict[int, float]) -> None:

@@ -9,7 +9,8 @@ from typing import BinaryIO
 DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+# A signed number with any marks between its digits, or the lone sign that stands for "none".
+_NUMBER = re.compile(r" *[+-]([\d.,]+([eE][+-]?\d+)? ?%?)? *")
 
 
 def write_rows(file: BinaryIO, rows: Iterable[Iterable[object]], delimiter: str) -> None:

@@ -4,10 +4,10 @@ import io
 import math
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from types import ModuleType
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +17,20 @@ from cass.write.atomic import replace_atomically
 from cass.write.delimited import DELIMITERS, write_rows
 from cass.write.paths import check_extension
 
-_SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
+_SHEET_ROWS, _SHEET_COLUMNS, _SHEET_CHARACTERS = 1_048_576, 16_384, 32_767
+_SHEET_LARGEST_EXACT = 10**15
 _MATLAB_NAME_LENGTH = 63
+
+
+class Cells(Protocol):
+    """A column: a list, an array or a series."""
+
+    def __len__(self) -> int: ...
+    def __iter__(self) -> Iterator[Any]: ...
+
+
+# Headings with their cells. In a user's table a heading may repeat.
+Columns = Sequence[tuple[str, Cells]]
 
 
 def check_table_format(path: str | os.PathLike[str]) -> None:
@@ -27,9 +39,20 @@ def check_table_format(path: str | os.PathLike[str]) -> None:
         _xlsxwriter()
 
 
+def check_sheet_holds(columns: Columns) -> None:
+    """Raise if an Excel sheet would lose any of these columns."""
+    if len(columns) > _SHEET_COLUMNS or any(len(cells) >= _SHEET_ROWS for _, cells in columns):
+        limit = f"{_SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns"
+    elif any(isinstance(x, str) and len(x) > _SHEET_CHARACTERS for _, c in columns for x in c):
+        limit = f"{_SHEET_CHARACTERS:,} characters in a cell"
+    else:
+        return
+    raise ValueError(f"An Excel sheet holds at most {limit}. Write a .csv file instead.")
+
+
 def write_table(
     path: str | os.PathLike[str],
-    columns: Mapping[str, Sequence[Any] | NDArray[Any]],
+    columns: Mapping[str, Cells] | Columns,
     *,
     main: str = "cluster",
     map_shape: tuple[int, int] | None = None,
@@ -41,21 +64,21 @@ def write_table(
     .npy and .mat, None is -1 among whole numbers, NaN among others and "" among text.
     """
     extension = _extension(path)
-    cells = {name: _plain(column) for name, column in columns.items()}
-    if len({len(column) for column in cells.values()}) > 1:
-        lengths = ", ".join(f"`{name}` has {len(column):,}" for name, column in cells.items())
+    table = list(columns.items() if isinstance(columns, Mapping) else columns)
+    if len({len(cells) for _, cells in table}) > 1:
+        lengths = ", ".join(f"`{name}` has {len(cells):,}" for name, cells in table)
         raise ValueError(f"Cannot write {path}: the columns differ in length ({lengths}).")
 
     with replace_atomically(path) as file:
         if extension == ".npy":
-            np.save(file, _array(cells[main]).reshape(map_shape or -1), allow_pickle=False)
+            np.save(file, _array(dict(table)[main]).reshape(map_shape or -1), allow_pickle=False)
         elif extension == ".mat":
-            _write_matlab(file, cells, main, map_shape)
+            _write_matlab(file, dict(table), main, map_shape)
         elif extension == ".xlsx":
-            _write_workbook(file, cells)
+            _write_workbook(file, table)
         else:
-            rows = zip(*cells.values(), strict=True)
-            write_rows(file, chain([list(cells)], rows), DELIMITERS[extension])
+            rows = zip(*(_plain(cells) for _, cells in table), strict=True)
+            write_rows(file, chain([[name for name, _ in table]], rows), DELIMITERS[extension])
 
 
 def _extension(path: str | os.PathLike[str]) -> str:
@@ -66,19 +89,22 @@ def _xlsxwriter() -> ModuleType:
     return require("xlsxwriter", extra="excel", feature="Writing an Excel workbook")
 
 
-def _plain(column: Sequence[Any] | NDArray[Any]) -> list[Any]:
-    return [cell.item() if isinstance(cell, np.generic) else cell for cell in column]
+def _plain(column: Cells) -> Iterator[Any]:
+    return (cell.item() if isinstance(cell, np.generic) else cell for cell in column)
 
 
-def _array(cells: list[Any]) -> NDArray[Any]:
+def _array(column: Cells) -> NDArray[Any]:
     """An array of one plain type, since an array of objects would be pickled."""
+    if isinstance(column, np.ndarray) and column.dtype.kind in "if":
+        return column.astype(int if column.dtype.kind == "i" else float)
+    cells = list(_plain(column))
     kinds = {type(cell) for cell in cells}
     blank = "" if str in kinds else math.nan if float in kinds else -1
     return np.array([blank if cell is None else cell for cell in cells])
 
 
 def _write_matlab(
-    file: BinaryIO, cells: dict[str, list[Any]], main: str, map_shape: tuple[int, int] | None
+    file: BinaryIO, cells: dict[str, Cells], main: str, map_shape: tuple[int, int] | None
 ) -> None:
     from scipy.io import savemat
 
@@ -99,18 +125,16 @@ def _matlab_name(name: str, taken: Mapping[str, object]) -> str:
     return f"{stem}_{len(taken) + 1}" if stem in taken else stem
 
 
-def _write_workbook(file: BinaryIO, cells: dict[str, list[Any]]) -> None:
-    if len(cells) > _SHEET_COLUMNS or any(len(cell) >= _SHEET_ROWS for cell in cells.values()):
-        raise ValueError(
-            f"An Excel sheet holds at most {_SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns. "
-            "Write a .csv file instead."
-        )
+def _write_workbook(file: BinaryIO, table: Columns) -> None:
+    check_sheet_holds(table)
     buffer = io.BytesIO()
     workbook = _xlsxwriter().Workbook(buffer, {"in_memory": True})
     sheet, plain = workbook.add_worksheet(), workbook.add_format()
     sheet.freeze_panes(1, 0)
-    for position, (name, column) in enumerate(cells.items()):
-        for row, cell in enumerate([name, *column]):
+    for position, (name, column) in enumerate(table):
+        for row, cell in enumerate([name, *_plain(column)]):
+            if isinstance(cell, int) and abs(cell) >= _SHEET_LARGEST_EXACT:
+                cell = str(cell)  # Excel would round a long id.
             if isinstance(cell, str) and cell.startswith("<r>"):
                 # XlsxWriter takes such text for its own markup, unless it comes in two pieces.
                 sheet.write_rich_string(row, position, cell[0], plain, cell[1:])
@@ -118,5 +142,7 @@ def _write_workbook(file: BinaryIO, cells: dict[str, list[Any]]) -> None:
                 sheet.write_string(row, position, cell)
             elif cell is not None and math.isfinite(cell):
                 sheet.write(row, position, cell)
+            elif cell in (math.inf, -math.inf):
+                sheet.write_string(row, position, str(cell))
     workbook.close()
     file.write(buffer.getbuffer())

@@ -1,0 +1,40 @@
+"""Make the estimator that a command's options ask for."""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from cass.cli.options import PARAMETERS
+from cass.estimators.names import method_class
+
+if TYPE_CHECKING:
+    from cass.read import Dataset
+
+# The methods that take each parameter, where not all do. The estimators know this too, but they
+# take seconds to import, and a usage error should answer at once.
+ONLY_FOR = {
+    "alpha": ("cass", "ssc", "lrr", "lsr", "latlrr", "ensc"),
+    "loss": ("cass",),
+    "n_candidates": ("cass", "ssc", "lsr", "ensc", "omp"),
+    "n_neighbors": ("knn",),
+    "tol": ("cass", "ssc", "lrr", "latlrr", "ensc", "omp"),
+    "max_iter": ("cass", "ssc", "lrr", "latlrr", "ensc"),
+    "scheduler": ("cass", "ssc"),
+}
+
+# Whoever sets one of these has chosen how to look at the samples.
+_GEOMETRY = {"views", "whitening", "n_components", "affine", "normalize"}
+
+
+def check_parameters(method: str) -> None:
+    """Refuse an option that the method does not take."""
+    for name in PARAMETERS.given():
+        if method not in ONLY_FOR.get(name, [method]):
+            flag = name.replace("_", "-")
+            raise click.UsageError(f"--{flag} does not apply to --method {method}.")
+
+
+def make_clusterer(method: str, dataset: "Dataset", **parameters: Any) -> Any:
+    """The method's estimator, with the options given and the views that suit the samples."""
+    given = PARAMETERS.given()
+    return method_class(method)(**parameters, **given)

@@ -23,7 +23,7 @@ def to_utf8(
     """The text as UTF-8, and a note if its encoding had to be guessed, or taken as `likely`."""
     notes = []
     encoding = encoding or marked_encoding(raw)
-    if encoding is None and re.search(rb"[\x00-\x08]", raw[:_SAMPLE_BYTES]):
+    if encoding is None and is_binary(raw):
         raise ValueError(f"{name} is neither text nor a known format of tables or arrays.")
     if encoding is None and not _is_utf8(raw):
         text = raw.decode(errors="replace")
@@ -46,7 +46,17 @@ def to_utf8(
             ) from error
     if b"\r" in raw:
         raw = raw.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\x00" in raw[:_SAMPLE_BYTES]:  # Exports of fixed width pad their texts with it.
+        raw = re.sub(rb'\x00+(?=[,;|\t"\n])', b"", raw)
+    if raw.startswith(b"```"):  # It was copied from Markdown. The lines keep their numbers.
+        raw = re.sub(rb"(?m)^```.*", b"", raw)
     return raw.removesuffix(b"\x1a"), notes  # DOS programs end a file with Ctrl-Z.
+
+
+def is_binary(raw: bytes) -> bool:
+    """Whether the first bytes hold more control codes than strays in a text would explain."""
+    start = raw[:_SAMPLE_BYTES]
+    return 100 * sum(map(start.count, range(9))) > len(start)
 
 
 def marked_encoding(raw: bytes) -> str | None:

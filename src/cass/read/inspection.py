@@ -25,10 +25,10 @@ def inspect_file(location: str, **keywords: Any) -> dict[str, Any]:
     source, options = open_source(location), make_options(**keywords)
     try:
         dataset = read_samples(source, options)
-    except ValueError:
+    except ValueError as error:
         if (tracks := _as_tracks(source, options)) is None:
             raise
-        return {**_facts(tracks), "read": None, "as_tracks": tracks.description}
+        return {**_facts(tracks), "read": f"not as samples: {error}", "as_tracks": tracks.description}
     is_small = not source.is_folder and source.size <= _MOST_BYTES_TO_READ_TWICE
     tracks = _as_tracks(source, options) if is_small else None
     return {**_facts(dataset), "as_tracks": tracks and tracks.description}

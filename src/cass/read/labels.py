@@ -30,19 +30,21 @@ class Labels:
     in_row_order: str | None = None  # The option that lets named labels meet nameless samples.
     may_start_with_heading: bool = False
     may_be_missing: bool = False  # The format itself marks samples as unlabelled.
+    notes: Sequence[str] = ()
 
     def fits(self, n_samples: int) -> bool:
         return 0 <= self.values.size - n_samples <= self.may_start_with_heading
 
     def count_known(self, names: Sequence[str]) -> int:
         """How many of `names` the file has labels for."""
-        return max((len(set(names) & set(keys)) for keys in self._true_keys), default=0)
+        return max((len(set(names) & set(keys)) for keys in self.naming_keys), default=0)
 
-    def as_map(self, shape: tuple[int, ...]) -> "Labels":
-        """The labels of a cube's pixels. In a map, 0 means unlabelled."""
+    def as_map(self, shape: tuple[int, ...] | None) -> "Labels":
+        """The labels of pixels, for a cube of this `shape`. In a map, 0 means unlabelled."""
         values = self.values.squeeze()
         if values.ndim != 2 or values.dtype.kind not in "biuf":
             return self
+        shape = shape or values.shape
         if values.shape != shape and values.T.shape == shape:
             values = values.T
         if values.shape != shape:
@@ -79,7 +81,7 @@ class Labels:
         return np.array(labels)
 
     @property
-    def _true_keys(self) -> list[list[str]]:
+    def naming_keys(self) -> list[list[str]]:
         """The keys without those that only count the rows."""
         return [keys for keys in self.keys if not _counts(keys[self.may_start_with_heading :])]
 
@@ -88,19 +90,19 @@ class Labels:
         if not self.keys:
             return None
         if not names:
-            if self._true_keys and self.in_row_order:
+            if self.naming_keys and self.in_row_order:
                 raise ValueError(
                     f"{self.origin} names its samples, but the data have no names to match. Pass "
                     f"--names, or if the rows are in the same order, {self.in_row_order}"
                 )
             return None
 
-        pairs = [(list(map(unescaped, k)), s) for k in self.keys for s in _spellings(names)]
+        pairs = [(list(map(_plain, k)), s) for k in self.keys for s in _spellings(names)]
         keys, spelled = max(pairs, key=lambda pair: len(set(pair[0]) & set(pair[1])))
         if keys == spelled:
             return None
         is_count = _counts(keys[self.may_start_with_heading :])
-        if not self._true_keys and is_count and not set(spelled) <= set(keys):
+        if not self.naming_keys and is_count and not set(spelled) <= set(keys):
             return None
         known: dict[str, Any] = {}
         for key, label in zip(keys, self.values.tolist(), strict=True):
@@ -149,15 +151,21 @@ def match_labels(
         note += ", in row order"
     if not partial and None in listing:
         note += f", with {counted(listing.count(None), 'sample')} unlabelled"
-    return truth, [note, *_lookalikes(classes)]
+    return truth, [note, *labels.notes, *_lookalikes(classes)]
+
+
+def _plain(name: str) -> str:
+    """A name without the differences that do not show, such as a no-break space."""
+    return unicodedata.normalize("NFKC", unescaped(name))
 
 
 def _spellings(names: Sequence[str]) -> list[list[str]]:
     """The names, and for files also their names without the folder and without the extension."""
+    names = list(map(_plain, names))
     paths = [PurePosixPath(name) for name in names]
     shorter = [path.name for path in paths], [path.stem for path in paths]
     distinct = [spelled for spelled in shorter if len(set(spelled)) == len(set(names))]
-    return [list(map(unescaped, names)), *distinct]
+    return [names, *distinct]
 
 
 def _counts(keys: list[str]) -> bool:

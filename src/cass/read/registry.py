@@ -84,10 +84,15 @@ FORMATS = (
     Format("sparse ARFF", "arrays.formats.sparse_arff", _ARFF, is_checked=True),
     Format("ARFF", "tables.formats.arff", _ARFF),
     Format("GEO series matrix", "tables.formats.geo", r'(?i)\s*"?!(series|sample)_'),
-    Format("JSON Lines", "tables.formats.json_lines", r'\s*\{\s*"', is_checked=True),
+    Format(
+        "JSON Lines",
+        "tables.formats.json_lines",
+        r'(\s*+(#|//).*+)*+\s*+\[?\s*+\{\s*+"',
+        is_checked=True,
+    ),
     Format("LIBSVM", "arrays.formats.libsvm", _LIBSVM),
     Format("DeepLabCut", "tracks.formats.deeplabcut", r'(?im)(.*\n){0,4}"?scorer"? *[,;\t|]'),
-    Format("MOTChallenge", "tracks.formats.mot", r"\s*[\d#\"]", is_checked=True),
+    Format("MOTChallenge", "tracks.formats.mot", "", is_checked=True),
     Format("word vectors", "tables.formats.word_vectors", r"\s*\S+ [-\d]", is_checked=True),
 )
 _TEXT = Format("text", "tables.formats.delimited", "")
@@ -98,7 +103,8 @@ _REFUSALS = {
     rb".{257}ustar": "is a tar archive. Unpack it first.",
     rb"\x80[\x02-\x05]": "is a pickle, which could run code. Save it as .npy or .csv.",
     rb'(?i)\s*(\{\s*"|\[\s*[\[{]|<(\?xml|!doctype|html))': (
-        "holds JSON, XML or a web page, not a table or an array. JSON needs one object a line."
+        "holds JSON, XML or a web page, not a table or an array. "
+        "JSON needs an object for each sample."
     ),
     rb"\x89PNG|\xff\xd8\xff|II\*\x00|MM\x00\*|BM....\x00{4}|P[2356]\s+(#|\d+\s+\d+\s+255)": (
         "is one image. Pass the folder that holds all the images."

@@ -16,7 +16,7 @@ from cass.read.options import Options
 from cass.runtime.memory import check_fits
 
 # The standard library's module for each kind of compression, and the bytes that start it.
-_COMPRESSIONS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9]1AY&SY", "lzma": rb"\xfd7zXZ\x00"}
+_COMPRESSIONS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9]1AY", "lzma": rb"\xfd7zXZ\x00"}
 _START_BYTES = 2**16
 _CHUNK_BYTES = 2**24
 
@@ -52,7 +52,7 @@ class Source:
     def start_as_text(self) -> str:
         """The first bytes, decoded well enough to find keywords and numbers in them."""
         text = self.start.decode(marked_encoding(self.start) or "utf-8", errors="replace")
-        return re.sub(r"\r\n?", "\n", text.lstrip("\ufeff"))
+        return re.sub(r"(?m)\r\n?|^```.*", "\n", text.lstrip("\ufeff"))
 
     def open(self) -> BinaryIO:
         if isinstance(self.content, Path):

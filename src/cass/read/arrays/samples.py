@@ -15,6 +15,7 @@ from cass.read.options import Options
 from cass.read.pictures.pixels import conform, picture_note, target_shape
 from cass.read.streaming import FileRows
 from cass.read.truth import labels_beside
+from cass.read.vocabulary import names_labels
 from cass.read.wording import counted, describe, dimensions, flag, listed, quoted
 
 _MOST_FLAGS_OF_A_KIND = 8
@@ -49,7 +50,7 @@ def samples_in_arrays(variables: Mapping[str, Variable], options: Options) -> Da
 
     if reading.is_cube:
         notes.insert(0, f"the samples are the pixels of a {dimensions(reading.samples)} cube")
-        labels = labels and labels.as_map(reading.samples)
+    labels = labels and labels.as_map(reading.samples if reading.is_cube else None)
     names = _sample_names(variables, variable, reading, options)
     truth, truth_notes = match_labels(labels, n_samples, names, partial=options.partial_truth)
     notes += [*truth_notes, *variable.declared.notes]
@@ -150,10 +151,15 @@ def _flags(
     variables: Mapping[str, Variable], samples: Variable, reading: Reading
 ) -> dict[str, str]:
     others = [each for each in matrices(variables) if each is not samples]
-    labels = [x for x in shown(variables) if x.extent == reading.samples and x.kind in "biufUS"]
+    labels = [
+        each
+        for each in shown(variables)
+        if each.extent == reading.samples
+        and (each.kind in "biuUS" or each.name == "y" or names_labels(each.name))
+    ]
     flags = {flag("--variable", x.name): "read this array" for x in others[:_MOST_FLAGS_OF_A_KIND]}
     for each in labels[:_MOST_FLAGS_OF_A_KIND]:
-        flags[flag("--truth", each.name)] = "score against it, if it holds classes"
+        flags[flag("--truth", each.name)] = "score against these classes"
     if len(samples.shape) == 3 and reading.is_cube:
         flags["--no-cube"] = "the array is a stack of images"
     elif len(samples.shape) == 3:

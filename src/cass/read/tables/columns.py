@@ -138,7 +138,7 @@ def _choose_names(table: Table, unused: list[int], options: Options) -> int | No
             continue
         n_distinct = table.columns[column].drop_nulls().n_unique()
         if is_id or n_distinct > len(table) / 2:
-            ranks[column] = (n_distinct == len(table), is_text, is_id)
+            ranks[column] = (not table.is_prose(column), n_distinct == len(table), is_text, is_id)
     return max(ranks, key=ranks.__getitem__, default=None)
 
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cass.read.options import Options
 from cass.read.tables.cells import is_number, is_word
@@ -32,7 +32,8 @@ class Outline:
     header: Row | None
     start: int  # Index of the first row of samples.
     numeric: list[bool]  # For each column.
-    notes: list[str]
+    notes: list[str] = field(default_factory=list)
+    side_rows: dict[str, Row] = field(default_factory=dict)  # As in `Table`.
 
 
 def find_outline(rows: list[Row], options: Options, name: str) -> Outline:
@@ -59,7 +60,9 @@ def find_outline(rows: list[Row], options: Options, name: str) -> Outline:
     header = None if found is None else head.as_header(rows[found])
     header = header and [unicodedata.normalize("NFC", heading) for heading in header]
     numeric = [is_numeric and i not in lists for i, is_numeric in enumerate(head.numeric)]
-    return Outline(header, start, numeric, notes)
+    beside = (rows[index] for index in head.full if index < start and index != found)
+    side_rows = {row[0]: row for row in beside if is_word(row[0]) and all(row[1:2])}
+    return Outline(header, start, numeric, notes, side_rows)
 
 
 def table_width(rows: list[Row]) -> int:
@@ -131,13 +134,17 @@ class _Head:
             cells = self.as_header(row)
             if cells is None or 2 * sum(map(bool, cells)) <= self.width - 1:
                 continue
+            if not cells[0] and all(map(is_word, cells[1:])) and not any(self.numeric[1:]):
+                return index  # The only numbers are the index of pandas.
             if any(self.numeric) and not any(map(is_number, cells)):
                 continue
             below = self._below(index)
             is_marked = COMMENT.match(row[0]) or (len(row) < self.width and self._is_like_r(below))
             if is_given or is_marked or self._has_known_name(cells, below):
                 return index
-            if self._starts_scales(cells, below) or is_like_names(cells, below, self.numeric):
+            if is_scale(cells, below, self.numeric) or self._starts_scales(cells, below):
+                return index
+            if is_like_names(cells, below, self.numeric):
                 return index
             if any(self.numeric) and self._counts_from_zero(cells, below):
                 raise ValueError(
@@ -152,15 +159,11 @@ class _Head:
         """Whether a row below the header is one more, such as wavelengths in other units."""
         if index not in self.full or self._is_row_of_labels(self.rows[index]):
             return False
-        cells, below = self.rows[index], self._below(index)
-        return any(
-            all(is_scale(row, below[n:], self.numeric, strict=True) for row in [cells, *below[:n]])
-            for n in range(_MOST_SCALES - 1)
-        )
+        return self._starts_scales(self.rows[index], self._below(index))
 
     def first_sample(self, after: int | None) -> int:
         """The first row that is not a title, a comment or a row of units."""
-        n_skipped = 0
+        n_headers = 1 + bool(after and after - 1 in self.full and all(self.rows[after - 1][1:]))
         for index in range(0 if after is None else after + 1, len(self.rows)):
             row = self.rows[index]
             if not any(row) or (COMMENT.match(row[0]) and index != self.top):
@@ -168,11 +171,11 @@ class _Head:
             cells = self._in_numeric_columns(row)
             if after is not None:
                 # Below several headers, pandas gives the name of the index a row of its own.
-                is_part = n_skipped > 0 and not any(cells) and len(cells) > 1
+                is_part = n_headers > 1 and not any(cells) and len(cells) > 1
                 is_units = sum(map(is_word, cells)) > 1 and not any(map(is_number, cells))
                 if not (is_units or is_part) or self._is_row_of_labels(row):
                     return index
-                n_skipped += 1
+                n_headers += 1
             elif self._fits(row):
                 is_blank = any(row) and not any(map(is_word, row))
                 if is_blank or any(map(is_number, cells)) or not any(self.numeric):
@@ -242,12 +245,10 @@ class _Head:
         return [self.rows[other] for other in self.full if other > index]
 
     def _starts_scales(self, cells: Row, below: list[Row]) -> bool:
-        """Whether `cells` are a scale, perhaps with the same in other units below it."""
-        if is_scale(cells, below, self.numeric):
-            return True
+        """Whether `cells` are clearly a scale, perhaps with the same in other units below it."""
         return any(
             all(is_scale(row, below[n:], self.numeric, strict=True) for row in [cells, *below[:n]])
-            for n in range(1, _MOST_SCALES)
+            for n in range(_MOST_SCALES)
         )
 
     def _counts_from_zero(self, cells: Row, below: list[Row]) -> bool:

@@ -4,6 +4,8 @@ import re
 
 import polars as pl
 
+from cass.read.tables.cells import mostly_words
+
 _ENTRY = r"(?:[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|NaN)"
 # The start of a list as Python, NumPy or JSON writes it. Two entries tell it from a note like [1].
 OPENING = rf"\[\s*(?:np\.float\d+\()?{_ENTRY}\)?[,\s]+(?:np\.float\d+\()?{_ENTRY}"
@@ -17,6 +19,8 @@ def is_list(cell: str) -> bool:
 
 def holds_lists(cells: pl.Series) -> bool:
     """Whether a column holds lists of numbers, as a type or as text."""
+    if cells.dtype == pl.List(pl.String):  # In JSON, one "n/a" turns all the entries to text.
+        return not mostly_words(cells.drop_nulls().head(5).explode().drop_nulls())
     if isinstance(cells.dtype, pl.List | pl.Array):
         return bool(cells.dtype.inner.is_numeric())
     if cells.dtype != pl.String:

@@ -16,13 +16,15 @@ from cass.read.matching import check_feature_count
 from cass.read.options import Options
 from cass.read.registry import Format, read_table
 from cass.read.source import Source, open_source
+from cass.read.tables.cells import is_prose
 from cass.read.tables.columns import Roles, assign_roles
 from cass.read.tables.flags import flags_for
+from cass.read.tables.guesses import lists_genes
 from cass.read.tables.table import Table, as_text, stripped
+from cass.read.tables.text import RaggedError
 from cass.read.tables.transposition import column_roles, options_for_rows, transpose
 from cass.read.tables.truth import labels_in_column
 from cass.read.truth import labels_in_file
-from cass.read.vocabulary import names_genes
 from cass.read.wording import counted, describe, quoted
 from cass.runtime.arrays import Matrix
 
@@ -32,7 +34,7 @@ def samples_in_table(source: Source, found: Format, options: Options) -> Dataset
     if options.text:
         options.refuse("transpose", "keep", "image_shape", source="texts")
         options = replace(options, as_typed=True)
-    typed = read_table(source, found, options)
+    typed = _read(source, found, options)
     # In a single column of texts, an empty row is an empty text.
     table = typed.tidied(keeps_empty_rows=bool(options.text) and typed.width == 1)
     table = table if options.text else table.without_summary()
@@ -50,14 +52,14 @@ def samples_in_table(source: Source, found: Format, options: Options) -> Dataset
         origin = replace(dataset.origin, own_columns=own_columns)
         if file_columns is not None:
             others = [each for each in origin.columns[1:] if each.role != "feature"]
-            rows = [each._replace(name=f"row {each.name}") for each in others]
+            rows = [each._replace(name=f"row {each.name.removeprefix('row ')}") for each in others]
             origin = replace(origin, columns=[*file_columns, *rows])
         layout = {**dataset.layout, "options": options.to_remember()}
         return replace(dataset, origin=origin, layout=layout)
 
-    if table.transposed:  # The format has done it.
-        return read_as(None)
-    if options.transpose:
+    if table.samples_in_columns and options.text:
+        raise ValueError(f"--text does not apply to {source.name}, whose samples lie in columns.")
+    if options.transpose or table.samples_in_columns:
         return read_as(column_roles(table, options))
     if options.like.get("transposed") and not table.rest:
         with suppress(ValueError):  # Otherwise the new file may lie the usual way.
@@ -68,14 +70,28 @@ def samples_in_table(source: Source, found: Format, options: Options) -> Dataset
     return read_as(_columns_if_labelled(table, labels, options), labels)
 
 
+def _read(source: Source, found: Format, options: Options) -> Table:
+    try:
+        return read_table(source, found, options)
+    except RaggedError as error:
+        if options.text or not is_prose(source.start_as_text.split("\n")):
+            raise
+        raise ValueError(f"{error} If each line is a text to cluster, pass --text 1") from error
+
+
 def _columns_if_labelled(table: Table, labels: Labels, options: Options) -> list[Role] | None:
     """The roles of the columns, if `labels` belong to the columns and not to the rows."""
-    names_columns = 2 * labels.count_known(table.header or []) > table.width
-    if table.rest or options.text or (labels.fits(len(table)) and not names_columns):
+    if table.rest or options.text:
+        return None
+    if labels.naming_keys:
+        in_header = labels.count_known(table.header or [])
+        is_open = in_header == labels.values.size or not labels.fits(len(table))
+        names_columns = is_open and in_header > labels.count_known(table.text(0))
+        return column_roles(table, options) if names_columns else None
+    if labels.fits(len(table)):
         return None
     roles = column_roles(table, options)
-    n_samples = sum(each.role == "samples" for each in roles)
-    return roles if names_columns or labels.fits(n_samples) else None
+    return roles if labels.fits(sum(each.role == "samples" for each in roles)) else None
 
 
 def _samples_in_rows(
@@ -129,7 +145,7 @@ def _with_features(
         data = table.numbers(roles.features, advice)
         if n_empty := int(np.count_nonzero(np.isnan(data))):
             notes = [*notes, counted(n_empty, "empty cell")]
-    if not table.transposed and roles.names is not None and names_genes(table.name(roles.names)):
+    if not table.transposed and lists_genes(table):
         notes = [*notes, "the samples are genes (--transpose makes the columns the samples)"]
     has_names = table.header and any(table.header[column] for column in roles.features)
     return replace(

@@ -36,12 +36,15 @@ class Table:
     columns: list[pl.Series]
     header: list[str] | None
     row_numbers: NDArray[np.intp]  # As a spreadsheet shows them.
-    first_column: int = 1  # Likewise.
+    column_numbers: Sequence[int] = ()  # Likewise, unless they count from 1.
     decimal: str = "."
     notes: list[str] = field(default_factory=list)
     flags: Mapping[str, str] = field(default_factory=dict)  # As in `Origin`.
     layout: Mapping[str, Any] = field(default_factory=dict)  # What the format adds to a layout.
-    transposed: bool = False
+    transposed: bool = False  # Its columns are the file's rows.
+    samples_in_columns: bool = False  # The format says so.
+    # The rows beside the header that say something about each column, by their first cell.
+    side_rows: Mapping[str, list[str]] = field(default_factory=dict)
     # The columns that the file declares to be no measurements, and what it calls them.
     declared: Mapping[int, str] = field(default_factory=dict)
     declared_names: int | None = None
@@ -55,16 +58,25 @@ class Table:
     def width(self) -> int:
         return len(self.columns)
 
+    @property
+    def numbering(self) -> Sequence[int]:
+        return self.column_numbers or range(1, self.width + 1)
+
+    @property
+    def noun(self) -> str:
+        """What a column is in the file."""
+        return "row" if self.transposed else "column"
+
     def name(self, column: int) -> str:
         """The heading of a column, or else its number."""
-        return (self.header and self.header[column]) or f"column {column + self.first_column}"
+        return (self.header and self.header[column]) or f"{self.noun} {self.numbering[column]}"
 
     def address(self, column: int) -> str:
         """What an option should call a column: its heading if that is safe, or else its number."""
-        heading, number = self.header[column] if self.header else "", column + self.first_column
+        heading, number = self.header[column] if self.header else "", self.numbering[column]
         is_plain = heading.isprintable() and "  " not in heading
-        spellings = (heading if is_plain else "", str(number))
-        return next((x for x in spellings if x and self.find(x) == column), f"column {number}")
+        spellings = (heading if is_plain else "", "" if self.transposed else str(number))
+        return next((x for x in spellings if x and self.find(x) == column), f"{self.noun} {number}")
 
     def find_heading(self, name: str) -> int | None:
         """The column with this heading, in any case."""
@@ -77,10 +89,10 @@ class Table:
 
     def find(self, name: str) -> int | None:
         """The column with this heading, or else with this number."""
-        column, number = self.find_heading(name), name.removeprefix("column ")
-        if column is None and number.isdecimal():
-            column = int(number) - self.first_column
-        return column if column is not None and 0 <= column < self.width else None
+        column, number = self.find_heading(name), name.removeprefix(f"{self.noun} ")
+        if column is None and number.isdecimal() and int(number) in self.numbering:
+            return self.numbering.index(int(number))
+        return column
 
     def require(self, name: str, flag: str) -> int:
         """Like `find`, for a column that must exist."""
@@ -93,9 +105,9 @@ class Table:
     def contents(self) -> str:
         """A sentence that lists the columns."""
         if self.header is None:
-            first, last = self.first_column, self.first_column + self.width - 1
-            return f"It has no header; its columns go by the numbers {first} to {last}."
-        return f"Its columns are {listed(map(self.name, range(self.width)))}."
+            first, last = self.numbering[0], self.numbering[-1]
+            return f"It has no header; its {self.noun}s go by the numbers {first} to {last}."
+        return f"Its {self.noun}s are {listed(map(self.name, range(self.width)))}."
 
     def is_empty(self, column: int) -> bool:
         return self.columns[column].null_count() == len(self)
@@ -189,10 +201,10 @@ class Table:
 
     def error(self, row: int, column: int, problem: str) -> ValueError:
         """An error that names a cell as the person who opens the file sees it."""
-        across, down = ("column", "row") if self.transposed else ("row", "column")
         has_heading = self.header and self.header[column]
-        heading = quoted(self.name(column)) if has_heading else column + self.first_column
-        place = f"{across} {self.row_numbers[row]}, {down} {heading}"
+        heading = quoted(self.name(column)) if has_heading else self.numbering[column]
+        across = "column" if self.transposed else "row"
+        place = f"{across} {self.row_numbers[row]}, {self.noun} {heading}"
         return ValueError(f"{self.source}, {place}: {problem}".strip())
 
     def only_rows(self, is_kept: NDArray[np.bool_], note: str | None = None) -> "Table":

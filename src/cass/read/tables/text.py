@@ -25,6 +25,10 @@ _HEAD_BYTES = 2**18
 csv.field_size_limit(max(csv.field_size_limit(), 2**27))
 
 
+class RaggedError(ValueError):
+    """The text does not split into rows of one length."""
+
+
 @dataclass(frozen=True)
 class Text:
     """UTF-8 with line feeds, and its dialect."""
@@ -59,7 +63,7 @@ class Text:
                 number += 1
                 yield row
         except csv.Error as error:
-            raise ValueError(
+            raise RaggedError(
                 f"{self.name}, row {number + 1}: a quotation mark is never closed. "
                 "The file may be cut short, or need --delimiter."
             ) from error
@@ -127,10 +131,12 @@ def _delimiter(content: bytes, options: Options) -> str:
     n_lines = max(2, min(len(lines), 2**14 // max(map(len, lines), default=1)))
     sample = b"".join(lines[-n_lines:])
     scores = {mark: _score(_first_rows(sample, mark)) for mark in _MARKS}
+    rows = _first_rows(b"\n".join(b" ".join(line.split()) for line in sample.splitlines()), " ")
+    if b"\t\t" in sample and _is_regular(rows) and not _is_regular(_first_rows(sample, "\t")):
+        return " "  # The tabs only line the cells up.
     # Spaces also occur within names, so they cannot compete with a mark that is only a delimiter,
     # nor with one that gives every row the same length where they do not.
     if not any(scores[mark][0] for mark in "\t;|"):
-        rows = _first_rows(b"\n".join(b" ".join(line.split()) for line in sample.splitlines()), " ")
         regular = [mark for mark in _MARKS if _is_regular(_first_rows(start, mark))]
         if regular and not _is_regular(rows):
             return max(regular, key=scores.__getitem__)

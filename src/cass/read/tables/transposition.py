@@ -9,7 +9,8 @@ from cass.read.dataset import Role
 from cass.read.labels import are_whole
 from cass.read.options import Options
 from cass.read.tables.cells import MISSING
-from cass.read.tables.table import Table, as_text
+from cass.read.tables.guesses import describes_genes
+from cass.read.tables.table import Table, as_text, stripped
 from cass.read.vocabulary import (
     names_annotation,
     names_axis,
@@ -29,7 +30,9 @@ def column_roles(table: Table, options: Options) -> list[Role]:
     kept = _columns_named(table, [*options.keep, *options.earlier.get("keep", ())])
     chosen = _columns_named(table, [options.names or options.earlier.get("names", "")])
     first = next((column for column in range(table.width) if column not in ignored), 0)
-    is_names = first not in kept and _names_features(table, first)
+    is_names = first == table.declared_names or (
+        first not in kept and _names_features(table, first)
+    )
     names = min(chosen, default=first if is_names else None)
 
     roles = []
@@ -51,21 +54,32 @@ def transpose(table: Table, roles: list[Role], options: Options) -> Table:
         raise ValueError(f"{table.source} has no column of numbers. {table.contents}")
     names = next((column for column, each in enumerate(roles) if each.role == "names"), None)
     header = None if names is None else table.text(names)
-    columns = _rows(table, samples, header, options)
+    columns, numbers = _rows(table, samples, header, options), table.row_numbers.tolist()
+    about = {name: [row[column] for column in samples] for name, row in table.side_rows.items()}
+    headings = []
     if table.header:
-        columns = [pl.Series([table.header[column] for column in samples]), *columns]
-        header = ["name", *(header or [""] * len(table))]
-    left_out = [each.name for each in roles if each.role == "ignored" and each.why != "empty"]
-    return Table(
-        table.source,
-        columns,
-        header,
-        row_numbers=np.add(samples, table.first_column),
-        decimal=table.decimal,
+        rows = [[table.header[column] for column in samples], *about.values()]
+        headings = ["name", *about]
+        if (corner := table.header[names or 0]).casefold() == (options.truth or "?").casefold():
+            rows, headings = [*rows, rows[0]], [*headings, corner]  # The headings are the classes.
+        columns = [*stripped(list(map(pl.Series, rows))), *columns]
+        header, numbers = [*headings, *(header or [""] * len(table))], [0] * len(rows) + numbers
+    left_out = [
+        each.name
+        for column, each in enumerate(roles)
+        if each.role == "ignored"
+        and (each.why != "empty" or (table.header and table.header[column]))
+    ]
+    return replace(
+        table,
+        columns=columns,
+        header=header,
+        row_numbers=np.take(table.numbering, samples),
+        column_numbers=numbers,
         notes=[f"ignored: {listed(left_out)}"] * bool(left_out) + table.notes,
-        flags=table.flags,
-        layout=table.layout,
         transposed=True,
+        declared=dict.fromkeys(range(len(headings)), "a fact about the samples"),
+        declared_names=None if table.declared_names is None or not headings else 0,
     )
 
 
@@ -97,7 +111,8 @@ def _why_no_sample(table: Table, column: int) -> str | None:
     if table.is_text(column) or table.is_list(column):
         return "text"
     heading = table.header[column] if table.header else ""
-    if (names_gene_fact(heading) or names_genes(heading)) and are_whole(table.values(column)):
+    is_fact = names_gene_fact(heading) and are_whole(table.values(column))
+    if is_fact or names_genes(heading) or describes_genes(table, column):
         return "it describes the genes"
     return None
 
@@ -108,9 +123,10 @@ def _names_features(table: Table, column: int) -> bool:
     if table.header is None:
         return False
     values = table.values(column)
+    values = values[~np.isnan(values)]  # Rows of labels may lie among the wavelengths.
     in_order = (values[1:] > values[:-1]).all() or (values[1:] < values[:-1]).all()
     heading = table.header[column]
-    is_scale = bool(in_order) and len(table) >= _SHORTEST_AXIS
+    is_scale = bool(in_order) and len(values) >= _SHORTEST_AXIS
     return is_scale or names_annotation(heading) or names_axis(heading)
 
 

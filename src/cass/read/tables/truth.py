@@ -9,6 +9,7 @@ from cass.read.labels import Labels, are_whole
 from cass.read.options import Options
 from cass.read.registry import Format, read_table
 from cass.read.source import Source
+from cass.read.tables.cells import is_word
 from cass.read.tables.table import Table
 from cass.read.vocabulary import names_annotation, names_ids, names_labels
 from cass.read.wording import listed, quoted
@@ -55,6 +56,7 @@ def labels_in_table(
         labels_in_column(table, column),
         origin=source.name,
         keys=[table.text(each) for each in filled if each != column and _may_name(table, each)],
+        notes=[f"{source.name} {note}" for note in table.notes if note.startswith("read as")],
         in_row_order=None if name else choose(table.address(column)),
         may_start_with_heading=table.header is None and first[:1].isalpha() and first not in others,
     )
@@ -68,11 +70,15 @@ def _read(source: Source, found: Format, name: str | None, options: Options) -> 
     table = read_table(source, found, replace(plain, header=False)).tidied()
     if table.header is not None:
         return table
-    first_row = [table.text(column)[0] for column in range(table.width)]
-    headings = [first_row[0], *filter(None, first_row[1:])]  # An index has an empty heading.
+    if table.row_numbers[0] > 1:  # The words above the numbers were skipped.
+        return read_table(source, found, plain).tidied()
+    columns = [table.text(column) for column in range(table.width)]
+    headings = [columns[0][0], *(cells[0] for cells in columns[1:] if cells[0])]
     is_named = name is not None and not name.isdecimal()
-    is_wide = table.width > 2 and len(table) > 1 and any(map(table.is_text, range(table.width)))
-    if table.row_numbers[0] > 1 or is_named or is_wide or any(map(names_annotation, headings)):
+    is_wide = len(headings) > 2 and len(table) > 1
+    if is_wide and all(is_word(first) and first not in rest for first, *rest in columns[1:]):
+        return read_table(source, found, replace(plain, header=True)).tidied()
+    if is_named or any(map(names_annotation, headings)):  # An index has an empty heading.
         return read_table(source, found, plain).tidied()
     return table
 

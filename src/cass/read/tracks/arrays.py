@@ -85,7 +85,8 @@ def _positions(variable: Variable) -> tuple[NDArray[np.float64], list[str]]:
     values = np.array(variable.load_numbers(), np.float64).reshape(_without_batch(variable.shape))
     # With two or three frames, only the row of ones tells Hopkins' 3 × points × frames apart.
     has_ones = len(values) == 3 and np.isin(values[2], (0, 1)).all()
-    is_share = values.shape[2] == 3 and not ((values[..., 2] < 0) | (values[..., 2] > 1)).any()
+    is_outside = ((values < 0) | (values > 1)).any(axis=(0, 1))
+    is_share = is_outside.tolist() == [True, True, False]
     if is_share and not has_ones:
         values[values[..., 2] < 0.5] = np.nan
         return values[..., :2], ["the third value of each position is taken as its visibility"]

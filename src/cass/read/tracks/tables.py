@@ -49,7 +49,7 @@ def tracks_in_table(table: Table, options: Options) -> Tracks:
     """Tracks and frames are sorted by value."""
     truth_column = table.find(options.truth) if options.truth else None
     columns, notes = _find_columns(table, truth_column)
-    table = _linked_rows(table, columns["track"])
+    table = _linked_rows(table.without_summary(), columns["track"])
     names, point_of_row = _tracks(table, columns["track"])
     times = table.numbers([columns["frame"]])[:, 0]
     for row in np.flatnonzero(np.isnan(times))[:1]:
@@ -151,7 +151,7 @@ def _tracks(table: Table, column: int) -> tuple[list[str], NDArray[np.intp]]:
     numbers = table.values(column)
     keys: NDArray[Any] = np.array(cells) if np.isnan(numbers).any() else numbers
     _, first_rows, track_of_row = np.unique(keys, return_index=True, return_inverse=True)
-    return [cells[row] for row in first_rows], track_of_row
+    return [cells[row].removesuffix(".0") for row in first_rows], track_of_row
 
 
 def _label_of_each_track(

@@ -56,7 +56,8 @@ def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
             variables[f"obsm/{name}"] = Variable(source, f"obsm/{name}", shape, "f", read_all)
             features[f"obsm/{name}"] = None
     for path, names in features.items():
-        if matrix := variables.get(path) or _sparse(source, path, file.get(path)):
+        matrix = variables.get(path) or _sparse(source, path, file.get(path))
+        if matrix is not None and len(matrix.shape) == 2:
             named = {0: cells} if names is None else {0: cells, 1: names}
             declared = Declared(is_main=path == "X", sample_axes=((0,), (1,)), names=named)
             variables[path] = replace(matrix, declared=declared)

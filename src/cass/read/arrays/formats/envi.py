@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from cass.read.arrays.conventions import Packing
 from cass.read.arrays.raw import RawArray
 from cass.read.arrays.variables import Declared, Variable
+from cass.read.encoding import is_binary
 from cass.read.options import Options
 from cass.read.source import Source, UnreadableError, open_source
 from cass.read.wording import counted, listed, quoted
@@ -86,23 +87,29 @@ class _Scene:
 
 
 def recognises(source: Source) -> bool:
-    if _is_header(source):
-        return True
-    with suppress(ValueError):
-        return source.path is not None and source.path in companions(source.path)
-    return False
+    return _is_header(source) or bool(source.path and companions(source.path))
 
 
 def companions(path: Path) -> list[Path]:
     """The header and the data file of the scene that `path` is one of."""
     if not path.is_file():
         return []
-    names = [f"{base}.{end}" for base in (path.name, path.stem) for end in ("hdr", "HDR")]
-    for candidate in (path, *map(path.with_name, names)):
-        if candidate.is_file() and _is_header(
-            header := Source(candidate.name, candidate, candidate)
-        ):
-            return [candidate, _data_file(_Header.of(header), candidate, path)]
+    named = Source(path.name, path, path)
+    if _is_header(named):
+        return [path, _data_file(_Header.of(named), path, path)]
+    headers = [
+        path.with_name(f"{x}.{end}") for x in (path.name, path.stem) for end in ("hdr", "HDR")
+    ]
+    if is_binary(named.start) and not any(map(Path.is_file, headers)):
+        headers = sorted(path.parent.glob("*.hdr"))
+    for header in (Source(each.name, each, each) for each in headers if each.is_file()):
+        with suppress(ValueError):  # It may belong to another scene.
+            if (
+                header.path
+                and _is_header(header)
+                and _data_file(_Header.of(header), header.path, path) == path
+            ):
+                return [header.path, path]
     return []
 
 

@@ -1,5 +1,6 @@
 """NetCDF files of version 3."""
 
+import io
 from contextlib import ExitStack
 from typing import Any
 
@@ -16,8 +17,9 @@ from cass.runtime.memory import check_fits
 def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
     from scipy.io import netcdf_file
 
-    check_fits(2 * source.size, f"Reading {source.name}")
-    file = opened.enter_context(netcdf_file(source.open(), mmap=False))
+    check_fits(3 * source.size, f"Reading {source.name}")
+    # SciPy asks for as many bytes as the header claims, and a file on disk would allocate them.
+    file = opened.enter_context(netcdf_file(io.BytesIO(source.read()), mmap=False))
     hidden = {name for each in file.variables.values() for name in auxiliaries(each._attributes)}
     return [_variable(source, name, each, name in hidden) for name, each in file.variables.items()]
 

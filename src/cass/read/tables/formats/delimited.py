@@ -12,10 +12,10 @@ import polars as pl
 
 from cass.read.options import Options
 from cass.read.source import Source
-from cass.read.tables.cells import MISSING, infer_decimal, is_prose
+from cass.read.tables.cells import MISSING, infer_decimal
 from cass.read.tables.header import Outline, Row, find_outline
 from cass.read.tables.table import Table, sample_of_cells
-from cass.read.tables.text import Text, open_text
+from cass.read.tables.text import RaggedError, Text, open_text
 from cass.read.vocabulary import names_annotation, names_labels
 from cass.read.wording import counted
 from cass.runtime.memory import check_fits
@@ -29,12 +29,7 @@ def read(source: Source, options: Options) -> Table:
     text = open_text(source, options)
     head = text.head()
     outline = find_outline(head, replace(options, delimiter=text.delimiter), source.name)
-    try:
-        table = read_rows(text, head, outline, options)
-    except ValueError as error:
-        if options.text or not is_prose(" ".join(row) for row in head[outline.start :]):
-            raise
-        raise ValueError(f"{error} If each line is a text to cluster, pass --text 1") from error
+    table = read_rows(text, head, outline, options)
     if outline.header is None:
         flags = {"--header": "the first row names the columns"}
     else:
@@ -73,6 +68,7 @@ def read_rows(text: Text, head: list[Row], outline: Outline, options: Options) -
         row_numbers=np.arange(frame.height) + outline.start + 1,
         decimal=decimal or ".",
         notes=text.notes + outline.notes,
+        side_rows=outline.side_rows,
         layout={"delimiter": text.delimiter, "n_cells": frame.width},
     )
 
@@ -86,7 +82,7 @@ def _has_row_of_labels(body: list[Row], options: Options) -> bool:
 def _usual_gap(body: list[Row], outline: Outline) -> str:
     """The mark for a missing number that the first rows use. Polars takes one for each column."""
     cells = (x for row in body for x, wanted in zip(row, outline.numeric, strict=False) if wanted)
-    counts = Counter(cell for cell in cells if cell and cell in MISSING)
+    counts = Counter(cell for cell in cells if cell in MISSING and cell.lower() not in ("", "nan"))
     return max(counts, key=counts.__getitem__, default="NA")
 
 
@@ -122,7 +118,8 @@ def _read_regular(
     if frame.to_series(-1).has_nulls():
         n_filled = frame.select(pl.any_horizontal(pl.all().is_not_null()).sum()).item()
         # Polars pads a short row in silence, which would hide a comment or a cut-off file.
-        if text.content.count(text.delimiter.encode(), offset) != n_filled * (frame.width - 1):
+        n_delimiters = text.content.count(text.delimiter.encode(), offset)
+        if frame.width == 1 or n_delimiters != n_filled * (frame.width - 1):
             return None
     return frame
 
@@ -147,7 +144,7 @@ def _read_irregular(text: Text, outline: Outline) -> pl.DataFrame:
             elif not "".join(row).strip() or row[0].lstrip().startswith(("#", "%", "//")):
                 yield [""] * width
             else:
-                raise ValueError(
+                raise RaggedError(
                     f"{text.name}, row {number}: {counted(len(row), 'cell')} where the other rows "
                     f"have {width:,}. The file may be cut short, or need --delimiter."
                 )

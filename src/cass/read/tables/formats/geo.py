@@ -3,22 +3,19 @@
 import re
 from dataclasses import replace
 
-import polars as pl
-
 from cass.read.options import Options
 from cass.read.source import Source
 from cass.read.tables.formats.delimited import read_rows
 from cass.read.tables.header import Outline
 from cass.read.tables.table import Table
 from cass.read.tables.text import Text
-from cass.read.tables.transposition import column_roles, transpose
 
 _BEGIN = re.compile(rb'(?im)^"?!series_matrix_table_begin.*\n\s*')
 _END = re.compile(rb'(?i)"?!series_matrix_table_end')
 
 
 def read(source: Source, options: Options) -> Table:
-    """A row for each sample, with its facts as further columns of text."""
+    """The probes, with the facts about the samples as rows beside the header."""
     content, notes = source.read_text(options)
     begin = _BEGIN.search(content)
     end = begin and _END.search(content, max(begin.end(), len(content) - 2**16))
@@ -27,10 +24,9 @@ def read(source: Source, options: Options) -> Table:
             f"it lacks the line !series_matrix_table_{'end' if begin else 'begin'}"
         )
     # A spreadsheet may have saved it with another delimiter.
-    mark = re.match(rb"[^\t,;]*(.?)", content[begin.end() : end.start()])
-    delimiter = options.delimiter or (mark and mark[1].decode()) or "\t"
+    mark = re.compile(rb"[^\t,;\n]*([\t,;])").match(content, begin.end())
     text = Text(
-        source.name, content[begin.end() : end.start()], delimiter.replace("tab", "\t"), notes
+        source.name, content[begin.end() : end.start()], mark[1].decode() if mark else "\t", notes
     )
     head = text.head()
     if len(head) < 2 or len(head[0]) < 2:
@@ -39,33 +35,20 @@ def read(source: Source, options: Options) -> Table:
             "the supplementary files of the series."
         )
     header = head[0]
-    outline = Outline(header, 1, [False] + [True] * (len(header) - 1), [])
-    probes = read_rows(
-        text, head, outline, Options(decimal=options.decimal, as_typed=options.as_typed)
-    )
-    probes = replace(probes, row_numbers=probes.row_numbers + content.count(b"\n", 0, begin.end()))
-
-    dropped = [name for name in options.ignore if probes.find_heading(name) is not None]
-    roles = column_roles(probes.tidied(), Options(names="column 1", ignore=tuple(dropped)))
-    table = transpose(probes.tidied(), roles, options)
-    preamble = replace(text, content=content[: begin.start()])
-    facts = _facts(preamble, len(header) - 1)
-    kept = [number - 2 for number in table.row_numbers]
+    outline = Outline(header, 1, [False] + [True] * (len(header) - 1))
+    plain = Options(decimal=options.decimal, as_typed=options.as_typed)
+    probes = read_rows(text, head, outline, plain)
     return replace(
-        table,
-        columns=[
-            table.columns[0],
-            *(pl.Series(x)[kept] for x in facts.values()),
-            *table.columns[1:],
-        ],
-        header=["name", *facts, *(table.header or [])[1:]],
-        declared=dict.fromkeys(range(len(facts) + 1), "a fact about the samples"),
+        probes,
+        row_numbers=probes.row_numbers + content.count(b"\n", 0, begin.end()),
+        samples_in_columns=True,
+        side_rows=_facts(replace(text, content=content[: begin.start()]), len(header)),
         declared_names=0,
         marks_missing=True,
     )
 
 
-def _facts(preamble: Text, n_samples: int) -> dict[str, list[str]]:
+def _facts(preamble: Text, width: int) -> dict[str, list[str]]:
     """Titles, sources, and characteristics such as `tissue: liver`, by name."""
     facts: dict[str, list[str]] = {}
     for line in preamble.content.splitlines():
@@ -75,9 +58,9 @@ def _facts(preamble: Text, n_samples: int) -> dict[str, list[str]]:
         _, *cells = next(replace(preamble, content=line).rows())
         field, channel = wanted[1].decode(), (wanted[2] or b"").decode().replace("_ch1", "")
         # A sample that lacks one characteristic has the next in its place, so each cell is named.
-        for sample, cell in enumerate(cells[:n_samples]):
+        for sample, cell in enumerate(cells[: width - 1], 1):
             key, colon, value = cell.partition(":")
             name, value = (key, value) if colon and field == "characteristics" else (field, cell)
             if value.strip():
-                facts.setdefault(name.strip() + channel, [""] * n_samples)[sample] = value.strip()
+                facts.setdefault(name.strip() + channel, [""] * width)[sample] = value.strip()
     return facts

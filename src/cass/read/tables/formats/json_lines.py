@@ -1,5 +1,6 @@
-"""JSON Lines: one object on each line."""
+"""JSON with an object for each sample: one on each line, or all in one list."""
 
+import json
 import re
 from dataclasses import replace
 
@@ -12,30 +13,41 @@ from cass.read.tables.typed import flattened, table_of
 from cass.runtime.memory import check_fits
 
 _LONGEST_FIRST_LINE = 2**24
+_COMMENT = re.compile(rb"(?m)^[ \t]*(#|//).*\n")
 # Python writes NaN, which JSON does not allow. The first branch passes over text.
 _BARE_NAN = re.compile(rb'("(?:[^"\\]++|\\.)*+")|\bNaN\b')
+_KEY_OF_NUMBER = re.compile(rb'[{,]\s*("[^"\\]*")\s*:\s*-?\d')
+_FIRST_BYTES = 2**20
 
 
 def recognises(source: Source) -> bool:
-    """A single object is JSON Lines only if the file's name says so."""
-    if source.extension in (".jsonl", ".ndjson") or re.match(
-        r".*\}\s*\n\s*\{", source.start_as_text
-    ):
+    """A single object is a sample only if the file's name says so."""
+    if source.extension in (".jsonl", ".ndjson"):
+        return True
+    if re.search(r"\A\s*\[|\}\s*\n\s*\{", source.start_as_text):
         return True
     with source.open() as file:
-        first_line = file.readline(_LONGEST_FIRST_LINE)
-        return first_line.rstrip().endswith(b"}") and file.read(1) == b"{"
+        return file.readline(_LONGEST_FIRST_LINE).rstrip().endswith(b"}") and file.read(1) == b"{"
 
 
 def read(source: Source, options: Options) -> Table:
     """Each key is a column, and the keys of an inner object `a` are the columns `a.b`."""
     check_fits(10 * source.size, f"Reading {source.name}")
     content, notes = source.read_text(options)
+    content = _COMMENT.sub(b"", content)
     if b"NaN" in content:
         content = _BARE_NAN.sub(lambda found: found[1] or b"null", content)
     with source.parsing():
+        if re.match(rb"\s*\[", content):
+            content = "\n".join(map(json.dumps, json.loads(content))).encode()
         # Keys that differ from line to line make far more cells than the file has bytes.
-        n_keys = len(pl.scan_ndjson(content, infer_schema_length=None).collect_schema())
-        check_fits(16 * n_keys * content.count(b"\n"), f"Reading {source.name}")
-        frame = flattened(pl.read_ndjson(content, infer_schema_length=None).lazy()).collect()
-    return replace(table_of(frame, source.name), notes=notes)
+        schema = pl.scan_ndjson(content, infer_schema_length=None).collect_schema()
+        check_fits(16 * len(schema) * content.count(b"\n"), f"Reading {source.name}")
+        table = table_of(
+            flattened(pl.read_ndjson(content, schema=schema).lazy()).collect(), source.name
+        )
+
+    # One "n/a" makes polars call a column text, but the file itself has numbers there.
+    numeric = {key[1:-1].decode() for key in _KEY_OF_NUMBER.findall(content, 0, _FIRST_BYTES)}
+    declared = {i: kind for i, kind in table.declared.items() if table.name(i) not in numeric}
+    return replace(table, declared=declared, notes=notes)

@@ -51,13 +51,17 @@ def read(source: Source, options: Options) -> Table:
     likely = options.earlier.get("decimal") or ("." if options.as_typed else None)
     decimal = options.decimal or infer_decimal(sample_of_cells(texts), None, name, likely)
     columns = [_merge(text, number, decimal) for text, number in zip(texts, numbers, strict=True)]
-    others = [other for other in workbook.sheet_names if other != sheet]
+    with source.parsing():
+        others = [
+            each for each in workbook.sheet_names if each != sheet and _holds_data(workbook, each)
+        ]
     return Table(
         name,
         columns,
         outline.header,
         row_numbers=np.arange(len(columns[0])) + outline.start + 1,
-        first_column=first_column,
+        column_numbers=range(first_column, first_column + len(columns)),
+        side_rows=outline.side_rows,
         decimal=decimal,
         notes=outline.notes,
         flags={flag("--sheet", other): "read this sheet" for other in others},

@@ -39,7 +39,7 @@ def read(source: Source, options: Options) -> Tracks:
 
     used = {column for part in parts.values() for column in part.values()}
     numeric = [column in used for column in range(len(header))]
-    outline = Outline(header, titles.index("coords") + 1, numeric, [])
+    outline = Outline(header, titles.index("coords") + 1, numeric)
     table = read_rows(text, head, outline, Options(decimal=options.decimal)).tidied()
     points = np.stack([table.numbers([part["x"], part["y"]]) for part in parts.values()])
     notes = table.notes

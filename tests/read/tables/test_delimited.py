@@ -43,6 +43,8 @@ SAVED_FORMS = {
     "units": CLEAN.replace("b\n", "b\n,nm,kg\n"),
     "units in every column": CLEAN.replace("b\n", "b\ntext,nm,kg\n"),
     "empty rows": "\n" + CLEAN.replace("\n", "\n\n,,\n"),
+    "code fence": f"```csv\n{CLEAN}```\n",
+    "padded with NUL": CLEAN.replace("José", "José\0") + "\n" * 50,
     "totals": CLEAN + "Total,1236.125,7.75\n",
 }
 
@@ -94,6 +96,17 @@ def test_a_chosen_delimiter(read):
 def test_a_surprise_far_below_the_head(read, last, value):
     data = read("a;b\n" + "1;2\n" * 1000 + f"3;{last}\n").data
     np.testing.assert_array_equal(data[-2:], [[1, 2], [3, value]])
+
+
+@pytest.mark.parametrize("mark", ["#DIV/0!", "#VALUE!", "#WERT!", "?", "null"])
+def test_marks_of_missing_numbers_are_nan_even_in_a_whole_row(read, mark):
+    data = read(f"a,b\n1,{mark}\n{mark},{mark}\n5,6\n3,4\n7,8\n").data
+    np.testing.assert_array_equal(data[:3], [[1, np.nan], [np.nan, np.nan], [5, 6]])
+
+
+def test_tabs_that_only_line_up_the_cells(read):
+    assert read("5\t2\t3\n4\t\t9\t6\n7\t1\t8\n").data.tolist() == [[5, 2, 3], [4, 9, 6], [7, 1, 8]]
+    assert np.isnan(read("5\t2\t3\n4\t\t6\n7\t1\t8\n").data[1, 1])
 
 
 def test_empty_rows_between_samples_are_counted(read):
@@ -176,3 +189,11 @@ def test_any_dialect_reads_back_equal(
     assert dataset.data.tolist() == values
     assert dataset.sample_names == names
     assert dataset.feature_names == (header if has_header else None)
+
+
+def test_one_stray_byte_does_not_garble_utf8(tmp_path):
+    text = "name,a,b\nZoë,1,2\nRené,3,5\nJosé,4,1\n".encode() + b"O\x92Neil,7,7\n"
+    (tmp_path / "t.csv").write_bytes(text)
+    dataset = load_samples(tmp_path / "t.csv")
+    assert dataset.sample_names == ["Zoë", "René", "José", "O\ufffdNeil"]
+    assert "1 unreadable character" in dataset.description

@@ -3,6 +3,7 @@ import pytest
 from PIL import ExifTags, Image
 
 from cass.read import load_samples
+from cass.read.pictures.files import open_picture
 
 GREY = (np.add.outer(np.arange(6) * 30, np.arange(4) * 10)).astype(np.uint8)
 COLOUR = np.dstack([GREY, GREY // 2, 255 - GREY])
@@ -104,3 +105,27 @@ def test_bad_folders(tmp_path, add, save, little_memory):
     add("b.png", np.zeros((1000, 1000), np.uint8))
     with pytest.raises(MemoryError, match=r"Unpacking b\.png"):
         load_samples(tmp_path, size=4)
+
+
+def test_a_few_grey_photographs_leave_the_others_in_colour(tmp_path, add):
+    for name, pixels in {"a.png": COLOUR, "b.png": GREY, "c.png": COLOUR}.items():
+        add(name, pixels)
+    dataset = load_samples(tmp_path)
+    np.testing.assert_array_equal(dataset.data[:2], [COLOUR.ravel(), GREY.repeat(3)])
+
+
+@pytest.mark.parametrize(("ink", "background"), [(0, 255), (255, 0)])
+@pytest.mark.parametrize("channels", [1, 3])
+def test_transparent_pixels_get_a_background(tmp_path, add, channels, ink, background):
+    is_drawn = GREY > 90
+    add("a.png", np.dstack([np.full((6, 4, channels), ink), 255 * is_drawn]).astype(np.uint8))
+    expected = np.where(is_drawn, ink, background).repeat(channels)
+    np.testing.assert_array_equal(load_samples(tmp_path).data[0], expected)
+
+
+def test_each_picture_can_be_had_at_its_own_size(tmp_path, add):
+    add("a.png", COLOUR)
+    add("b.png", np.full((9, 7), 70 * 257, np.uint16))
+    first, second = map(open_picture, load_samples(tmp_path, size=2).image_paths)
+    np.testing.assert_array_equal(first, COLOUR)
+    np.testing.assert_array_equal(second, np.full((9, 7, 3), 70))

@@ -1,4 +1,5 @@
 import json
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -116,3 +117,28 @@ def test_infinity_in_a_sparse_matrix(tmp_path):
 def test_yale_b_needs_no_option(data_dir):
     dataset = load_samples(data_dir / "yaleb" / "YaleB.mat")
     assert dataset.description.startswith("2,414 samples × 1,024 features from `fea`, transposed")
+
+
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("dtype", ["i2", "f4"])
+def test_a_cube_takes_little_more_memory_than_its_singles(tmp_path, monkeypatch, dtype, order):
+    monkeypatch.setattr("cass.read.streaming._BLOCK_VALUES", 2**14)
+    cube = np.random.default_rng(0).integers(999, size=(100, 120, 50)).astype(dtype, order=order)
+    np.save(tmp_path / "a.npy", cube)
+    tracemalloc.start()
+    data = load_samples(tmp_path / "a.npy", cube=True).data
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    np.testing.assert_array_equal(data, cube.reshape(-1, 50))
+    assert data.dtype == np.float32
+    assert peak < 1.25 * data.nbytes
+
+
+def test_a_cube_that_is_stored_columns_first_keeps_its_pixels_in_order(archive):
+    data = load_samples(archive(m=np.asfortranarray(BLOCK)), cube=True).data
+    np.testing.assert_array_equal(data, BLOCK.reshape(24, 5))
+
+
+def test_the_shape_of_the_pictures_settles_the_orientation(archive):
+    dataset = load_samples(archive(m=MATRIX.T), image_shape="2x2")
+    np.testing.assert_array_equal(dataset.data, MATRIX)

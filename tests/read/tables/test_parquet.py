@@ -1,3 +1,5 @@
+import gzip
+import io
 from datetime import date
 
 import numpy as np
@@ -27,7 +29,16 @@ def test_columns_of_every_type(tmp_path):
     assert "ignored: `day`, `__index_level_0__`" in dataset.description
 
 
-def test_too_many_rows_are_refused(tmp_path, little_memory):
-    pl.DataFrame({"a": np.zeros(200_000)}).write_parquet(tmp_path / "data.parquet")
-    with pytest.raises(MemoryError, match="needs about"):
-        load_samples(tmp_path / "data.parquet")
+def test_types_come_before_what_the_cells_look_like(tmp_path):
+    columns = {"k": [70, 30], "area": ["01", "02"], "r": [{"u": 1.5, "v": 2}, {"u": 3.5, "v": 4}]}
+    pl.DataFrame(columns).write_parquet(
+        tmp_path / "a.parquet", metadata={"pandas": '{"index_columns": ["k"]}'}
+    )
+    assert load_samples(tmp_path / "a.parquet").feature_names == ["r.u", "r.v"]
+
+
+@pytest.mark.parametrize("cells", [np.zeros(200_000), np.zeros((200, 1000))], ids=["rows", "lists"])
+def test_too_many_values_are_refused_where_they_cannot_be_streamed(read, little_memory, cells):
+    pl.DataFrame({"a": cells}).write_parquet(file := io.BytesIO())
+    with pytest.raises(MemoryError, match=r"Reading data\.csv needs about"):
+        read(gzip.compress(file.getvalue()))

@@ -90,3 +90,37 @@ def test_a_title_costs_no_row_or_column(read, title):
     dataset = read(f"{title}\n{BODY.replace(',', ' ')}")
     np.testing.assert_array_equal(dataset.data, VALUES)
     assert "above the data" in dataset.description
+
+
+def spectra(counts):
+    return "".join(f"s{i};{';'.join(map(str, row))}\n" for i, row in enumerate(counts))
+
+
+@pytest.mark.parametrize(
+    "first", [[f"{1e7 / nm:.2f}" for nm in range(680, 880, 20)], [f"b{i}" for i in range(10)]]
+)
+def test_a_second_scale_is_no_sample(read, counts, first):
+    second = [f"{nm:.2E}" for nm in range(680, 880, 20)]
+    dataset = read(f"Unit;{';'.join(first)}\nOther unit;{';'.join(second)}\n{spectra(counts)}")
+    np.testing.assert_array_equal(dataset.data, counts)
+    assert "row 2 is a further header" in dataset.description
+
+
+def test_a_first_sample_that_happens_to_be_sorted_stays(read, counts):
+    counts[0] = [0, 1, 3, 8, 9, 20, 24, 50, 51, 80]
+    np.testing.assert_array_equal(
+        read(f"name;{';'.join('abcdefghij')}\n{spectra(counts)}").data, counts
+    )
+
+
+def test_words_above_columns_of_flags_make_a_header(read, counts):
+    rows = [f"p{i},{a},{'AP'[i % 2]},{b},{'PA'[i % 2]}" for i, (a, b) in enumerate(counts[:, :2])]
+    dataset = read("\n".join(["Accession,39,call,12,call", *rows]), transpose=True)
+    np.testing.assert_array_equal(dataset.data, counts[:, :2].T)
+    assert dataset.sample_names == ["39", "12"]
+
+
+def test_the_several_headers_of_pandas(read):
+    columns = pd.MultiIndex.from_product([["a", "b"], ["u", "v"]])
+    content = pd.DataFrame(VALUES, pd.Index(list("klmnop"), name="who"), columns).to_csv()
+    np.testing.assert_array_equal(read(content).data, VALUES)

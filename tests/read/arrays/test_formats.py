@@ -1,5 +1,7 @@
+import bz2
 import gzip
 import io
+import lzma
 import struct
 import zipfile
 from pathlib import Path
@@ -13,6 +15,7 @@ from scipy import sparse
 from cass.read import load_samples
 
 MATRIX = np.array([[1, 0, 2], [0, 3, 0], [4, 0, 0], [0, 5, 6.0]])
+TEXT = b"1 0 2\n0 3 0\n4 0 0\n0 5 6\n"
 WORDS = ["cat", "horse", "cat", "horse"]
 
 
@@ -60,6 +63,8 @@ DENSE = {
     "a.h5": lambda path: save_hdf5(path, **{"run/m": MATRIX, "note": "text"}),
     "a-idx2-double": lambda path: path.write_bytes(idx(MATRIX.astype(">f8"), 0x0E)),
     "a-idx2-ubyte.gz": lambda path: path.write_bytes(gzip.compress(idx(MATRIX.astype("u1")))),
+    "a.txt.bz2": lambda path: path.write_bytes(bz2.compress(TEXT + b"# Saved by hand\n")),
+    "a.txt.xz": lambda path: path.write_bytes(lzma.compress(TEXT)),
     "dense.mtx": lambda path: scipy.io.mmwrite(path, MATRIX),
 }
 SPARSE = {
@@ -113,6 +118,47 @@ def test_text_labels_and_names(tmp_path, write):
     write(tmp_path / "a.mat")
     dataset = load_samples(tmp_path / "a.mat", truth="t", names="t")
     assert dataset.truth.tolist() == dataset.sample_names == WORDS
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+def test_a_matlab_object_spoils_no_other_variable(tmp_path, compressed):
+    def element(kind, content):
+        return struct.pack("<II", kind, len(content)) + content + bytes(-len(content) % 8)
+
+    numbers = [element(6, struct.pack("<II", 13, 0)), element(5, struct.pack("<ii", 1, 1))]
+    handle = element(14, b"".join([*numbers, element(1, b""), element(6, bytes(4))]))
+    words = [element(1, word) for word in (b"note", b"MCOS", b"string")]
+    opaque = element(14, b"".join([element(6, struct.pack("<II", 17, 0)), *words, handle]))
+    scipy.io.savemat(file := io.BytesIO(), {"m": MATRIX}, do_compression=compressed)
+    (tmp_path / "a.mat").write_bytes(file.getvalue()[:128] + opaque + file.getvalue()[128:])
+    np.testing.assert_array_equal(load_samples(tmp_path / "a.mat").data, MATRIX)
+
+
+def test_a_logical_sparse_matrix_is_sized_as_sparse(tmp_path, little_memory):
+    matrix = sparse.eye_array(5000, dtype=bool, format="csc")
+    scipy.io.savemat(tmp_path / "a.mat", {"m": matrix}, do_compression=True)
+    assert load_samples(tmp_path / "a.mat").data.nnz == 5000
+
+
+def test_an_empty_cell_of_version_73_is_an_empty_text(tmp_path):
+    save_matlab73(tmp_path / "a.mat", m=MATRIX, t=WORDS)
+    with h5py.File(tmp_path / "a.mat", "r+") as file:
+        empty = file.create_dataset("#refs#/a", data=np.zeros(2, "u8"))
+        empty.attrs.update(MATLAB_class=np.bytes_("canonical empty"), MATLAB_empty=np.uint8(1))
+        file["t"][1, 0] = empty.ref
+    assert load_samples(tmp_path / "a.mat", names="t").sample_names == ["cat", "", "cat", "horse"]
+
+
+def test_a_virtual_data_set_is_read_from_its_parts_or_refused(tmp_path):
+    save_hdf5(tmp_path / "part.h5", m=MATRIX)
+    layout = h5py.VirtualLayout(MATRIX.shape, "f8")
+    layout[:] = h5py.VirtualSource("part.h5", "m", MATRIX.shape)
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file.create_virtual_dataset("m", layout)
+    np.testing.assert_array_equal(load_samples(tmp_path / "a.h5").data, MATRIX)
+    (tmp_path / "part.h5").unlink()
+    with pytest.raises(ValueError, match=r"takes its values from part\.h5, which is missing"):
+        load_samples(tmp_path / "a.h5")
 
 
 def test_objects_are_never_unpickled(tmp_path):

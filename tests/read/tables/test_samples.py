@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,10 +7,6 @@ from cass.read import load_samples
 VALUES = np.random.default_rng(0).random((6, 3)).round(3)
 LABELS = [1, 1, 2, 2, 1, 2]
 FRAME = pd.DataFrame(VALUES, columns=list("abc"))
-
-
-def layout_of(dataset):
-    return json.loads(json.dumps(dataset.layout))
 
 
 @pytest.mark.parametrize("heading", ["label", "Class", "y", "true_label", "SampleID", "Unnamed: 0"])
@@ -111,7 +105,7 @@ def test_the_length_of_the_truth_settles_the_orientation(read, save, named):
     assert ", transposed" in dataset.description
 
 
-def test_like_matches_columns_by_name(read):
+def test_like_matches_columns_by_name(read, layout_of):
     like = layout_of(read("a,b,label\n1,2,0\n3,4,1\n"))
     dataset = read("B,extra,A\n20,5,10\n", like=like)
     assert dataset.data.tolist() == [[10, 20]]
@@ -122,12 +116,12 @@ def test_like_matches_columns_by_name(read):
         read("5,2,3,1\n", like=like)
 
 
-def test_like_knows_a_header_of_numbers_in_any_order(read):
+def test_like_knows_a_header_of_numbers_in_any_order(read, layout_of):
     like = layout_of(read("400,410,420\n0.5,0.2,0.4\n"))
     assert read("420,400,410\n3,1,2\n", like=like).data.tolist() == [[1, 2, 3]]
 
 
-def test_like_repeats_positions_and_transposition(read):
+def test_like_repeats_positions_and_transposition(read, layout_of):
     like = layout_of(read("7,1.5,2.5\n8,3.5,0.5\n", truth="1"))
     assert read("7,5,6\n", like=like).data.tolist() == [[5, 6]]
     assert read("5,6\n", like=like).data.tolist() == [[5, 6]]
@@ -140,3 +134,46 @@ def test_mnist_label_column(data_dir):
     dataset = load_samples(data_dir / "mnist" / "train_first50_per_digit.csv")
     assert dataset.data.shape == (500, 784)
     assert dataset.description.endswith("ignored: `label`")
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("a\tb\n1,234\t5\n2,500\t7\n", {"decimal": ","}),
+        ("a;b\n1.234;5\n2.500;7\n", {"decimal": ","}),
+        ("a:b\n1:2\n3:4\n", {"delimiter": ":"}),
+        ("1,5\n2,5\n", {"delimiter": "tab"}),
+        ("ł,b\n1,2\n".encode("cp1250"), {"encoding": "cp1250"}),
+        ("0,1,2\n5,3,1\n2,2,4\n", {"header": False}),
+        ("g,7,3\n1,2,5\n2,6,4\n3,1,1\n", {"header": True, "transpose": True, "names": "g"}),
+        ("g,size,u,v\nx,90,1,2\ny,80,3,4\n", {"transpose": True, "ignore": ["size"]}),
+        ("site,who,a\nn,u,1\nn,v,2\n", {"names": "site"}),
+    ],
+)
+def test_like_reads_the_first_file_again_without_its_options(read, layout_of, content, options):
+    first = read(content, **options)
+    again = read(content, like=layout_of(first))
+    np.testing.assert_array_equal(again.data, first.data)
+    assert (again.sample_names, again.feature_names) == (first.sample_names, first.feature_names)
+
+
+def test_remembered_options_give_way_to_a_file_that_shows_its_own(read, layout_of):
+    options = {"decimal": ",", "delimiter": ";", "encoding": "cp1250"}
+    like = layout_of(read("ł;b\n1,5;2\n".encode("cp1250"), **options))
+    assert read("ł,b\n1.125,2\n", like=like).data.tolist() == [[1.125, 2]]
+
+
+def test_like_knows_a_heading_that_was_escaped_for_spreadsheets(read, layout_of):
+    like = layout_of(read("-log(p),=b\n1,2\n"))
+    assert read("'=b,'-log(p)\n2,1\n", like=like).data.tolist() == [[1, 2]]
+
+
+def test_flat_rows_may_be_pictures(read, layout_of):
+    content = "5,2,9,4,1,6\n3,8,1,0,7,2\n"
+    dataset = read(content, image_shape="2x3")
+    assert dataset.image_shape == read(content, like=layout_of(dataset)).image_shape == (2, 3)
+    assert read(content, image_shape=(1, 2, 3)).image_shape == (1, 2, 3)
+    with pytest.raises(ValueError, match=r"2x2 has 4 values.*2 samples × 6 features"):
+        read(content, image_shape="2x2")
+    with pytest.raises(ValueError, match="HEIGHTxWIDTH"):
+        read(content, image_shape="6")

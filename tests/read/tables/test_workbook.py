@@ -52,3 +52,21 @@ def test_the_missing_extra_is_named(workbook, monkeypatch):
     monkeypatch.setitem(sys.modules, "fastexcel", None)
     with pytest.raises(ImportError, match=r"\[excel\]"):
         load_samples(workbook(Data=ROWS))
+
+
+def test_a_decimal_mark_applies_only_to_cells_typed_as_text(workbook):
+    path = workbook(Data=[["a", "b"], [16.125, 2.125], ["1,125", 3.125], [4.125, 5.125]])
+    expected = [[16.125, 2.125], [1.125, 3.125], [4.125, 5.125]]
+    assert load_samples(path, decimal=",").data.tolist() == expected
+    with pytest.raises(ValueError, match="1,125 may mark decimals or thousands"):
+        load_samples(path)
+
+
+def test_columns_are_numbered_as_the_sheet_shows_them(workbook):
+    path = workbook(Data=[[None, "a", "b", "c"], [None, 5, 2, 3], [None, 4, 9, 6]])
+    assert load_samples(path, ignore=["2"]).feature_names == ["b", "c"]
+
+
+def test_own_columns_keep_numbers_and_text(workbook):
+    columns = load_samples(workbook(Data=ROWS)).origin.own_columns()
+    assert [cells.to_list() for cells in columns] == [list(x) for x in zip(*ROWS[1:], strict=True)]

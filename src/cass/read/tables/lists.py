@@ -19,6 +19,8 @@ def is_list(cell: str) -> bool:
 
 def holds_lists(cells: pl.Series) -> bool:
     """Whether a column holds lists of numbers, as a type or as text."""
+    if cells.dtype.is_numeric():
+        return False
     if cells.dtype == pl.List(pl.String):  # In JSON, one "n/a" turns all the entries to text.
         return not mostly_words(cells.drop_nulls().head(5).explode().drop_nulls())
     if isinstance(cells.dtype, pl.List | pl.Array):

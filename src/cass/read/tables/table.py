@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -116,7 +117,11 @@ class Table:
         return mostly_words(self.columns[column])
 
     def is_list(self, column: int) -> bool:
-        return holds_lists(self.columns[column])
+        return column in self._list_columns
+
+    @cached_property
+    def _list_columns(self) -> set[int]:
+        return {column for column, cells in enumerate(self.columns) if holds_lists(cells)}
 
     def is_prose(self, column: int) -> bool:
         cells = self.columns[column]

@@ -136,7 +136,7 @@ def _delimiter(content: bytes, options: Options) -> str:
         return " "  # The tabs only line the cells up.
     # Spaces also occur within names, so they cannot compete with a mark that is only a delimiter,
     # nor with one that gives every row the same length where they do not.
-    if not any(scores[mark][0] for mark in "\t;|"):
+    if not any(scores[mark][0] for mark in "\t;|") and _score(rows)[0] >= scores[","][0]:
         regular = [mark for mark in _MARKS if _is_regular(_first_rows(start, mark))]
         if regular and not _is_regular(rows):
             return max(regular, key=scores.__getitem__)

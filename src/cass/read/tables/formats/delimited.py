@@ -69,7 +69,7 @@ def read_rows(text: Text, head: list[Row], outline: Outline, options: Options) -
         decimal=decimal or ".",
         notes=text.notes + outline.notes,
         side_rows=outline.side_rows,
-        layout={"delimiter": text.delimiter, "n_cells": frame.width},
+        layout={"delimiter": text.delimiter, "decimal": decimal or ".", "n_cells": frame.width},
     )
 
 

@@ -22,6 +22,31 @@ def test_help_loads_no_numerical_library():
     assert not loaded & {"numpy", "scipy", "sklearn", "numba", "polars"}
 
 
+def test_a_usage_error_loads_no_numerical_library():
+    mistakes = [
+        "nonsense",
+        "cluster",
+        "cluster x.csv -k three",
+        "cluster x.csv --method lsr --loss exact",
+        "cluster x.csv --join -o out.npy",
+        "classify x.csv --labels a --method knn --alpha 1",
+        "classify - --labels a --truth b -o out.csv",
+        "predict m.cass x.csv --join",
+        "motion x.csv --seed -1",
+        "demo --nonsense",
+    ]
+    script = f"""from cass.cli import main
+for mistake in {mistakes}:
+    try:
+        main(mistake.split())
+    except SystemExit as stop:
+        assert stop.code == 2, mistake
+pass"""
+    loaded = modules_after(script)
+    assert "cass.cli.cluster" in loaded
+    assert not loaded & {"scipy", "sklearn", "numba", "matplotlib"}
+
+
 def test_the_estimator_loads_no_reader_plot_or_command_line():
     loaded = modules_after("from cass import CASS")
     assert "sklearn" in loaded

@@ -56,7 +56,8 @@ def own_columns(dataset: "Dataset") -> "Columns":
         raise ValueError("--join needs a table with one row for each sample. Leave it out.")
     features = {column.name for column in dataset.origin.columns if column.role == "feature"}
     features.update(dataset.feature_names or ())
-    return columns_to_join(dataset.origin.own_columns(), _requested()["output"], features)
+    output, decimal = _requested()["output"], dataset.layout.get("decimal", ".")
+    return columns_to_join(dataset.origin.own_columns(), output, features, decimal)
 
 
 def write_outputs(
@@ -70,13 +71,16 @@ def write_outputs(
     from cass.write import write_table
     from cass.write.joining import beside
 
-    if not own and dataset.sample_names is not None:
-        own = [("name", dataset.sample_names)]
-    table = beside(own, results)
-    writers = {
-        **(writers or {}),
-        "output": lambda path: write_table(path, table, map_shape=dataset.map_shape),
-    }
+    def write_labels(path: Path) -> None:
+        if own:  # The results follow the conventions of the table that they join.
+            semicolons = dataset.layout.get("delimiter") == ";"
+            decimal = dataset.layout.get("decimal", ".")
+            write_table(path, beside(own, results), semicolons=semicolons, decimal=decimal)
+        else:
+            names = {} if dataset.sample_names is None else {"name": dataset.sample_names}
+            write_table(path, {**names, **results}, map_shape=dataset.map_shape)
+
+    writers = {**(writers or {}), "output": write_labels}
     paths = _requested()
     with summary.working("writing"):
         for name, path in paths.items():

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from cass.video.stills import Still
 
 # The lines of the summary that the page does not show in some better way.
-_REPEATED = ("Features", "View", "Sample", "Missing", "Settings", "Worst gap")
+_REPEATED = ("Features", "View", "Sample", "Missing", "Candidates", "Settings", "Worst gap")
 
 
 def write_report(

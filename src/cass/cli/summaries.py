@@ -96,11 +96,14 @@ def add_fit(summary: Summary, model: Any) -> None:
 
 
 def add_settings(summary: Summary, model: Any) -> None:
-    if model.n_missing_:
-        summary.add("Missing", f"{model.n_missing_:,} values were not observed")
+    # The row of an empty text is all NaN, but nothing in the file is missing.
+    n_missing = 0 if summary.values.get("encoder") else model.n_missing_
+    if n_missing:
+        summary.add("Missing", f"{n_missing:,} values were not observed")
+    _add_recall(summary, getattr(model, "candidate_recall_", 1.0))
     settings = _settings(model)
     line = ", ".join(f"{name}={_shown(value)}" for name, value in settings.items())
-    summary.add("Settings", line, settings=settings, n_missing=model.n_missing_)
+    summary.add("Settings", line, settings=settings, n_missing=n_missing)
     gap = float(model.dual_gap_.max())
     line = f"{gap:.1e} of the objective" if gap else "0"
     if settings.get("n_candidates"):
@@ -120,6 +123,20 @@ def _features_in_words(features: "list[Feature]", *, are_words: bool) -> str:
 
     shown = features[: MAX_WORDS if are_words else MAX_FEATURES]
     return ", ".join(map(phrase, shown)) or "nothing stands out"
+
+
+def _add_recall(summary: Summary, recall: float) -> None:
+    from cass.coefficients.candidates import TARGET_RECALL
+
+    summary.values["candidate_recall"] = recall
+    found = f"found {math.floor(100 * recall)} % of the true nearest samples"
+    if recall < 1:
+        summary.add("Candidates", f"an approximate search {found}")
+    if recall < TARGET_RECALL:
+        summary.warnings.append(
+            f"The search for candidates {found}, so the graph misses links, which the worst gap "
+            "does not show. Fewer samples (--max-samples) make the search more exact."
+        )
 
 
 def _add_count(summary: Summary, scores: dict[int, float]) -> None:

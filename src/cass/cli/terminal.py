@@ -17,6 +17,7 @@ from cass.runtime.progress import watching
 # A log gets a line of progress this often, so a short run adds nothing to it.
 LOG_SECONDS = 30.0
 
+_clock = time.perf_counter
 _MARGIN = 13
 _LAST = ("Time", "Wrote")
 # Names come from people's files, and must not be able to steer the terminal.
@@ -35,7 +36,7 @@ class Summary:
     values: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     _seconds: dict[str, float] = field(default_factory=dict)
-    _started: float = field(default_factory=time.perf_counter)
+    _started: float = field(default_factory=lambda: _clock())
     _announced: set[str] = field(default_factory=set)
 
     def add(self, heading: str, line: str, **values: Any) -> None:
@@ -61,7 +62,7 @@ class Summary:
 
     def lap(self, step: str) -> None:
         """Put down to `step` all the time since the step before, so that none goes uncounted."""
-        total = time.perf_counter() - self._started
+        total = _clock() - self._started
         self._seconds[step] = self._seconds.get(step, 0) + total - sum(self._seconds.values())
         steps = ", ".join(f"{name} {seconds:.1f}" for name, seconds in self._seconds.items())
         self.add("Time", f"{total:.1f} s: {steps}", seconds=total, seconds_by_step=self._seconds)
@@ -105,12 +106,12 @@ def _bar(step: str) -> Iterator[None]:
 
 
 def _log() -> AbstractContextManager[None]:
-    due = time.monotonic() + LOG_SECONDS
+    due = _clock() + LOG_SECONDS
 
     def show(stage: str, done: int, total: int) -> None:
         nonlocal due
-        if time.monotonic() >= due:
-            due = time.monotonic() + LOG_SECONDS
+        if _clock() >= due:
+            due = _clock() + LOG_SECONDS
             click.echo(f"cass: {stage}" + (f", {done / total:.0%}" if total > 1 else ""), err=True)
 
     return watching(show)

@@ -68,7 +68,7 @@ def _columns(
     columns = {
         "name": [shortened(findings.name(row), min(length, 200)) for row in rows.tolist()],
         "text": None if texts is None else [excerpt(texts[row], length) for row in rows],
-        "fit": np.nan_to_num(findings.scores[rows]).astype(float).round(3).tolist(),
+        "fit": np.nan_to_num(findings.scores[rows]).astype(float).round(4).tolist(),
         "cluster": _grouping(groups, cluster_of[rows]),
         "truth": None,
     }

@@ -22,8 +22,8 @@ def percent(share: float) -> str:
 
 
 def score(value: float) -> str:
-    """Format a fit, with a dash for an unknown one."""
-    return f"{value:.2f}" if math.isfinite(value) else "–"
+    """Format a fit, with a dash for an unknown one. Fits of smooth spectra differ only near 1."""
+    return f"{value:.{4 if 0.99 < value < 1 else 2}f}" if math.isfinite(value) else "–"
 
 
 def shortened(name: str, length: int = MAX_NAME_LENGTH) -> str:

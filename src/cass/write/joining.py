@@ -17,7 +17,7 @@ _NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][+-]?\d{1,2})?", re.ASCII
 
 
 def columns_to_join(
-    columns: "Sequence[pl.Series]", output: Path, features: Collection[str]
+    columns: "Sequence[pl.Series]", output: Path, features: Collection[str], decimal: str
 ) -> Columns:
     """The input's columns, as cells fit for `output`. Raise if it cannot hold them whole.
 
@@ -28,7 +28,7 @@ def columns_to_join(
     if output.suffix.lower() != ".xlsx":
         return joined
     check_sheet_holds(joined)
-    return [(name, _with_numbers(cells, name in features)) for name, cells in joined]
+    return [(name, _with_numbers(cells, name in features, decimal)) for name, cells in joined]
 
 
 def beside(own: Columns, results: Mapping[str, Array]) -> Columns:
@@ -58,12 +58,15 @@ def _as_text(cell: object) -> str | None:
     return None if cell is None else str(cell)
 
 
-def _with_numbers(cells: Cells, is_measured: bool) -> Cells:
-    def is_number(text: str) -> bool:
-        if not _NUMBER.fullmatch(text):
-            return False
-        return is_measured or text in (repr(float(text)), f"{float(text):.0f}")
+def _with_numbers(cells: Cells, is_feature: bool, decimal: str) -> Cells:
+    def converted(cell: object) -> object:
+        if not isinstance(cell, str) or (decimal != "." and "." in cell):
+            return cell
+        numeral = cell.replace(decimal, ".")
+        if not _NUMBER.fullmatch(numeral):
+            return cell
+        number = float(numeral)
+        return number if is_feature or numeral in (repr(number), f"{number:.0f}") else cell
 
-    if not is_measured and not all(is_number(cell) for cell in cells if isinstance(cell, str)):
-        return cells
-    return [float(cell) if isinstance(cell, str) and is_number(cell) else cell for cell in cells]
+    numbers = list(map(converted, cells))
+    return numbers if is_feature or not any(isinstance(x, str) for x in numbers) else cells

@@ -56,12 +56,16 @@ def write_table(
     *,
     main: str = "cluster",
     map_shape: tuple[int, int] | None = None,
+    semicolons: bool = False,
+    decimal: str = ".",
 ) -> None:
     """Write equally long `columns` as .csv, .tsv, .xlsx, .npy or .mat.
 
     A .npy file holds the column `main` alone, as a label map if `map_shape` is given. A .mat file
     holds every column, and with `map_shape` also `label_map`. None and NaN are empty cells; in
     .npy and .mat, None is -1 among whole numbers, NaN among others and "" among text.
+
+    A .csv file may have `semicolons` between its cells, and any text file a `decimal` comma.
     """
     extension = _extension(path)
     table = list(columns.items() if isinstance(columns, Mapping) else columns)
@@ -78,7 +82,8 @@ def write_table(
             _write_workbook(file, table)
         else:
             rows = zip(*(_plain(cells) for _, cells in table), strict=True)
-            write_rows(file, chain([[name for name, _ in table]], rows), DELIMITERS[extension])
+            delimiter = ";" if semicolons and extension == ".csv" else DELIMITERS[extension]
+            write_rows(file, chain([[name for name, _ in table]], rows), delimiter, decimal)
 
 
 def _extension(path: str | os.PathLike[str]) -> str:

@@ -107,7 +107,7 @@
   function showTip(i, x, y) {
     const tip = byId("tip");
     const isMapped = i < mapped.length;
-    const facts = [groupOf("cluster", i).name, `fit ${samples.fit[i].toFixed(2)}`];
+    const facts = [groupOf("cluster", i).name, `fit ${samples.fit[i].toFixed(samples.fit[i] > 0.99 ? 4 : 2)}`];
     if (samples.truth) facts.push(`truth: ${groupOf("truth", i).name}`);
     if (!isMapped) facts.push("not on the map");
     tip.replaceChildren(

@@ -1,0 +1,83 @@
+import numpy as np
+import polars as pl
+import pytest
+from scipy.io import savemat
+
+import cass
+from cass.cli import clusterer, options, terminal
+from cass.estimators.names import METHODS, method_class
+
+
+def test_distinctive_features_are_named_in_every_output(run, table, tmp_path):
+    marker = pl.when(pl.col("kind") == "oak").then("band0").otherwise(0) * 3
+    table.with_columns(marker.alias("<i>\x1b[2Jtannin")).write_csv("in.csv")
+    done = run("cluster", "in.csv", "-k3", "--json", "-o", "out.npy", "--report", "r.html")
+    oak = np.load("out.npy")[table["kind"].index_of("oak")]
+    assert done.json["distinctive"][oak][0] == "<i>\x1b[2Jtannin"
+    assert done.json["distinctive_effects"][oak][0]["difference"] == "wider"
+    assert "<bdi>&lt;i&gt;" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert f"{oak}: <i> [2Jtannin wider by " in run("cluster", "in.csv", "-k3").out
+
+
+def test_unlabelled_pixels_are_not_scored(run):
+    X, truth = cass.make_subspaces(2, n_samples=60, n_features=20, noise=0.02, random_state=0)
+    order = np.argsort(truth)
+    labels = np.where(np.arange(120) % 3, truth[order] + 1, 0)
+    savemat("scene.mat", {"cube": X[order].reshape(10, 12, 20), "gt": labels.reshape(10, 12)})
+    arguments = "scene.mat --cube --truth gt -k2 --json --report r.html"
+    found = run("cluster", *arguments.split()).json
+    assert [found[key] for key in ("accuracy", "ari", "nmi", "n_scored")] == [1, 1, 1, 80]
+
+
+def test_time_covers_reading_and_the_report(run, table, monkeypatch):
+    """The clock stands still, except while the file is read and the page is made."""
+    import cass.report
+
+    now = 0
+
+    def taking(seconds, function):
+        def slowed(*arguments, **keywords):
+            nonlocal now
+            now += seconds
+            return function(*arguments, **keywords)
+
+        return slowed
+
+    monkeypatch.setattr(terminal, "_clock", lambda: now)
+    monkeypatch.setattr(cass, "load_samples", taking(100, cass.load_samples))
+    monkeypatch.setattr(cass.report, "render_report", taking(20, lambda findings: ""))
+    out = run("cluster", "spectra.csv", "-k3", "--report", "r.html").out
+    assert "120.0 s: reading 100.0, clustering 0.0, describing 0.0, writing 20.0" in out
+
+
+def test_a_log_gets_the_read_line_at_once_and_then_progress(run, table, monkeypatch, capsys):
+    fit, before_fit = cass.CASS.fit, []
+
+    def watched(model, X):
+        before_fit.append(capsys.readouterr().out)
+        return fit(model, X)
+
+    monkeypatch.setattr(cass.CASS, "fit", watched)
+    monkeypatch.setattr(terminal, "LOG_SECONDS", 0)
+    done = run("cluster", "spectra.csv", "-k3")
+    assert before_fit[0].split()[:3] == ["Read:", "90", "samples"]
+    assert "Read:" not in done.out
+    assert "cass: solving" in done.err
+
+
+@pytest.mark.parametrize(("recall", "is_low"), [(0.95, False), (0.6, True)])
+def test_an_approximate_search_for_candidates_is_mentioned(run, table, monkeypatch, recall, is_low):
+    fit = cass.CASS.fit
+    monkeypatch.setattr(
+        cass.CASS, "fit", lambda model, X: setattr(fit(model, X), "candidate_recall_", recall)
+    )
+    done = run("cluster", "spectra.csv", "-k3")
+    assert f"{100 * recall:.0f} % of the true nearest" in done.out
+    assert ("nearest" in done.err) == is_low
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_command_knows_which_options_each_method_takes(method):
+    names = {option.name for option in options.PARAMETERS.options}
+    allowed = {name for name in names if method in clusterer.ONLY_FOR.get(name, [method])}
+    assert allowed == names & set(method_class(method)().get_params())

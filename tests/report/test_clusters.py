@@ -40,3 +40,15 @@ def test_a_class_has_the_colour_of_its_cluster(make_findings):
     a, b, c = true_classes(np.array(list("aabcc")), findings.labels).colours
     assert (a, c) == (second, first)
     assert b not in (first, second)
+
+
+def test_a_member_that_links_to_another_cluster_is_doubtful_however_well_it_fits(make_findings):
+    graph = np.kron(np.eye(2), np.ones((3, 3))) - np.eye(6)
+    graph[2, 3] = graph[3, 2] = 2
+    doubtful = describe_clusters(make_findings([0, 0, 0, 1, 1, 1], affinity=graph))[0].doubtful
+    assert [(each.name, each.share_inside) for each in doubtful] == [("sample 2", 0.5)]
+
+
+def test_examples_come_from_the_samples_that_were_fitted(make_findings):
+    (cluster,) = describe_clusters(make_findings([0] * 20, sample_indices=np.array([4, 9])))
+    assert names(cluster.typical + cluster.doubtful) == ["sample 9", "sample 4"]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cass.explain.distinctive import Feature
+from cass.explain.sampling import Indices
 from cass.plot._colours import cluster_colour
 from cass.report.classes import Classes
 from cass.report.findings import Findings
@@ -26,7 +27,7 @@ class Example:
     """One sample, shown to stand for its cluster."""
 
     name: str
-    score: float
+    share_inside: float  # of its links; NaN if it has none
     thumbnail: str | None
     text: str | None
 
@@ -56,9 +57,12 @@ def describe_clusters(findings: Findings, classes: Classes | None = None) -> lis
     n_thumbnails = (2 * EXAMPLES + 1) * max(len(illustrated), 1)
     side = min(THUMBNAIL_SIZE, math.isqrt(THUMBNAIL_PIXELS // n_thumbnails))
 
+    support = np.full(len(labels), np.nan)
+    support[findings.fitted] = findings.links.support[findings.fitted]
+
     def describe(label: int) -> Cluster:
         members = np.flatnonzero(labels == label)
-        best, worst = _extremes(members, findings) if label in illustrated else ([], [])
+        best, worst = _extremes(members, support) if label in illustrated else ([], [])
         return Cluster(
             label=label,
             colour=cluster_colour(label),
@@ -81,9 +85,11 @@ def median_score(scores: NDArray[np.float64]) -> float:
     return float(np.median(known)) if len(known) else np.nan
 
 
-def _extremes(members: NDArray[np.intp], findings: Findings) -> tuple[list[int], list[int]]:
-    """Return the best-fitting members and the worst, with no sample among both."""
-    ranked = members[np.argsort(-findings.scores[members], kind="stable")]
+def _extremes(members: Indices, support: NDArray[np.float64]) -> tuple[list[int], list[int]]:
+    """Return the best-supported members and the worst, with no sample among both."""
+    if (in_graph := np.isfinite(support[members])).any():
+        members = members[in_graph]
+    ranked = members[np.argsort(-support[members], kind="stable")]
     n_best = min(EXAMPLES, (len(ranked) + 1) // 2)
     return ranked[:n_best].tolist(), ranked[n_best:][::-1][:EXAMPLES].tolist()
 
@@ -91,7 +97,7 @@ def _extremes(members: NDArray[np.intp], findings: Findings) -> tuple[list[int],
 def _example(index: int, findings: Findings, side: int) -> Example:
     return Example(
         findings.name(index),
-        float(findings.scores[index]),
+        findings.links.share_inside(index),
         None if findings.images is None else thumbnail_uri(findings.images[index], side),
         None if findings.texts is None else findings.texts[index],
     )
@@ -103,7 +109,7 @@ def _mean_picture(label: int, findings: Findings, side: int) -> str | None:
     return thumbnail_uri(findings.profiles.mean[label].reshape(findings.image_shape), side)
 
 
-def _main_class(members: NDArray[np.intp], classes: Classes) -> tuple[str, float] | None:
+def _main_class(members: Indices, classes: Classes) -> tuple[str, float] | None:
     of_members = classes.of_sample[members]
     counts = np.bincount(of_members[of_members >= 0])
     return (classes.names[counts.argmax()], counts.max() / counts.sum()) if len(counts) else None

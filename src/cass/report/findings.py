@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import sparse
 
 from cass.encode.pictures import Picture
 from cass.explain.distinctive import Feature
+from cass.explain.links import Links, weigh_links
 from cass.explain.profiles import Profiles
 from cass.explain.scores import Scores
 from cass.video.stills import Still
@@ -98,6 +100,11 @@ class Findings:
     def fitted(self) -> NDArray[np.intp]:
         """The samples that are in the graph."""
         return np.arange(len(self.labels)) if self.sample_indices is None else self.sample_indices
+
+    @cached_property
+    def links(self) -> Links:
+        """How firmly each sample is tied to its cluster."""
+        return weigh_links(self.affinity, self.labels)
 
     def name(self, index: int) -> str:
         """What the page calls a sample."""

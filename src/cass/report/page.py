@@ -74,6 +74,7 @@ def _environment() -> Environment:
         score=wording.score,
         shortened=wording.shortened,
         thousands="{:,}".format,
+        whole_percent=wording.whole_percent,
         with_code=wording.with_code,
     )
     return environment

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from cass.explain.doubts import reason_to_doubt
 from cass.report.findings import Findings
@@ -28,21 +27,10 @@ def verdict(findings: Findings) -> Verdict:
         return Verdict("fair", "The samples were not split", "there are no clusters to compare")
     if doubt := reason_to_doubt(findings.warnings):
         return Verdict("weak", "Treat them as a first guess", doubt)
-    inside, agreement = _share_inside(findings), findings.agreement
+    inside, agreement = np.nan_to_num(findings.links.share_inside()), findings.agreement
     reason = f"{percent(inside)} of the links between similar samples stay inside a cluster"
     if agreement is not None:
         reason += f", and the splits that were tried agree to {agreement:.2f} out of 1"
     if inside >= CLEAR and (agreement is None or agreement >= CLEAR):
         return Verdict("clear", "They are well separated", reason)
     return Verdict("fair", "Trust their cores more than their borders", reason)
-
-
-def _share_inside(findings: Findings) -> float:
-    """The share of the graph's weight that links two samples of one cluster."""
-    labels = findings.labels
-    placed = np.flatnonzero(labels >= 0)
-    members = sparse.csr_array(
-        (np.ones(len(placed)), (placed, labels[placed])), (len(labels), findings.labels.max() + 1)
-    )
-    between = members.T @ abs(findings.affinity) @ members
-    return float(between.trace() / (between.sum() or 1))

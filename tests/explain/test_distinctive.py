@@ -68,7 +68,7 @@ def test_a_common_word_beats_a_rare_one_and_is_higher_not_wider():
     rates[:200, 1], rates[:, 2], rates[:200, 2], rates[200:, 3] = 0.5, 0, 0.1, 3
     counts = sparse.csr_array(np.random.default_rng(0).poisson(rates))
     assert found(counts)[0] == [("f3", "lower"), ("f1", "higher"), ("f2", "higher")]
-    assert found(counts, only_higher=True)[0] == [("f1", "higher"), ("f2", "higher")]
+    assert found(counts, are_words=True)[0][:2] == [("f1", "higher"), ("f2", "higher")]
 
 
 def test_blocks_of_columns_change_nothing(noise, monkeypatch):

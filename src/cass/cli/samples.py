@@ -29,10 +29,13 @@ _ON_THE_COPIES = re.compile(r"\d pixels|made grey")
 
 def read_samples(file: str, like: Mapping[str, Any] | None = None, **more: Any) -> "Dataset":
     """Read the samples as the command's options say, unless `more` says otherwise."""
+    from cass.read import input_files
+
     reading = SAMPLE_READING.given() | more
     folder = Path(file).expanduser()
     is_embedded = _encoder() or "encoder" in (like or {})
-    if not (is_embedded and folder.is_dir()):
+    # A folder of tables, such as 10x's, is made of several input files.
+    if not (is_embedded and folder.is_dir() and input_files(folder) == [folder]):
         return cass.load_samples(file, like=like, **reading)
     reading["size"] = _UNUSED_SIZE
     dataset = cass.load_samples(file, **reading)

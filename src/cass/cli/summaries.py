@@ -40,7 +40,7 @@ def add_labels(summary: Summary, labels: "Array", n_clusters: int, truth: "Array
     sizes = np.bincount(labels[labels >= 0], minlength=n_clusters).tolist()
     line = f"{n_clusters}, of sizes {listed(sizes)}"
     if unplaced := len(labels) - sum(sizes):
-        line += f"; {unplaced:,} samples in none"
+        line += f"; {unplaced:,} in no cluster"
     summary.add("Clusters", line, n_clusters=n_clusters, sizes=sizes, n_unplaced=unplaced)
     if truth is not None and (scores := score_labels(truth, labels)):
         among = f" of the {scores.n_scored:,} labelled samples"

@@ -97,7 +97,7 @@ def _embedded(dataset: Dataset, encoder: Encoder) -> Dataset:
         data=vectors,
         feature_names=None,
         image_shape=None,
-        description=f"{vectors.shape[1]:,} from the encoder {encoder.name}",
+        description=f"{vectors.shape[1]:,} for each sample, from the encoder {encoder.name}",
         layout={**dataset.layout, "encoder": {"name": encoder.name, "revision": encoder.revision}},
     )
 

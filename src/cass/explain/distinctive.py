@@ -22,6 +22,9 @@ MAX_FEATURES = 10
 MIN_EFFECT = 0.2
 # How often a cluster of normal noise is to list any feature at all.
 FALSE_ALARMS = 0.05
+# Words are too rare for that rule, which would leave a small cluster with one or two. This many
+# standard errors admits a word that a cluster alone uses in four texts.
+ERRORS_FOR_WORDS = 2.5
 # The distance of a normal variable from its mean has this standard deviation, relative to its own.
 _NOISE_OF_SPREAD = np.sqrt(1 - 2 / np.pi)
 # A feature that is constant on both sides would have an infinite effect. Its deviation is taken to
@@ -43,11 +46,12 @@ class Feature:
 
 
 def distinctive_features(
-    data: Matrix, labels: Array, names: Sequence[str], *, only_higher: bool = False
+    data: Matrix, labels: Array, names: Sequence[str], *, are_words: bool = False
 ) -> list[list[Feature]]:
     """For each cluster, the features of largest effect among those that chance does not explain.
 
-    Samples labelled -1 take no part. `only_higher` suits words, whose absence says little.
+    Samples labelled -1 take no part. Words are listed only where they are used more, since
+    their absence says little.
     """
     n_clusters = int(labels.max()) + 1
     if n_clusters < 2 or not len(names):
@@ -60,12 +64,12 @@ def distinctive_features(
             values = values.log1p()  # Counts: a few large ones would swamp all the others.
 
     # Each feature is tested twice, on both sides.
-    n_errors = -ndtri(FALSE_ALARMS / (4 * len(names)))
+    n_errors = ERRORS_FOR_WORDS if are_words else -ndtri(FALSE_ALARMS / (4 * len(names)))
     step = max(_BLOCK_VALUES // (n_clusters if is_sparse else len(labels)), 1)
     found: list[list[Feature]] = [[] for _ in range(n_clusters)]
     for start in range(0, len(names), step):
         moments = cluster_moments(values[:, start : start + step], labels, n_clusters)
-        effects = _effects(moments, n_errors)[: 1 if only_higher else None]
+        effects = _effects(moments, n_errors)[: 1 if are_words else None]
         # On a tie the mean wins. Ties are usual where most values are zero.
         kinds, effects = effects.round(6).argmax(axis=0), effects.max(axis=0)
         for features, kind, effect in zip(found, kinds, effects, strict=True):

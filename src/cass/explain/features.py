@@ -14,7 +14,7 @@ def what_sets_apart(dataset: Dataset, labels: Array) -> list[list[Feature]] | No
     if dataset.texts is not None:
         rows = balanced_sample(labels, MAX_ROWS)
         counts, words = count_terms([dataset.texts[row] for row in rows])
-        return distinctive_features(counts, labels[rows], words, only_higher=True)
+        return distinctive_features(counts, labels[rows], words, are_words=True)
     if len(dataset.data.shape) > 2 or (dataset.image_shape and dataset.feature_names is None):
         return None
     return distinctive_features(dataset.data, labels, _feature_names(dataset))

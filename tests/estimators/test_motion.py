@@ -14,7 +14,7 @@ from sklearn.utils import estimator_checks
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from cass.estimators.motion import MotionSegmentation
-from cass.motion import search
+from cass.motion import window
 from cass.read import load_tracks
 
 TRACKS, TRUTH = rigid_scene()
@@ -152,7 +152,7 @@ def test_tracks_without_several_motions_are_called_weak(kind, n_clusters):
 
 
 def test_many_tracks_follow_a_pilot(monkeypatch):
-    monkeypatch.setattr(search, "PILOT_SIZE", 90)
+    monkeypatch.setattr(window, "PILOT_SIZE", 90)
     tracks, truth = rigid_scene((150, 100, 80))
     model = fit(tracks, 3)
     assert_array_equal(model.labels_, truth)

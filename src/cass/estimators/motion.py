@@ -1,7 +1,7 @@
 """The estimator that segments tracked points by their motion."""
 
 import warnings
-from functools import partial
+from collections.abc import Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -10,54 +10,67 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import check_array, check_random_state
 from sklearn.utils.validation import validate_data
 
-from cass.labels.cuts import embed
 from cass.labels.spectrum import SPARE_EIGENVALUES
-from cass.motion.candidates import SETTINGS
-from cass.motion.segment import MIN_FRAMES, Segmentation, segment
-from cass.pipeline.expand import expand_rows
-from cass.runtime.arrays import Array
-from cass.runtime.checks import check_count, check_finite
+from cass.motion.choice import VIEWS
+from cass.motion.linear import SETTINGS
+from cass.motion.long_clip import is_long, segment_long_clip
+from cass.motion.result import Motions
+from cass.motion.search import Request
+from cass.motion.short_clip import segment_short_clip
+from cass.motion.sightings import Sightings
+from cass.motion.window import MIN_FRAMES
+from cass.runtime.checks import check_choice, check_count, check_finite
 from cass.runtime.parallel import workers
-from cass.solvers.solution import warn_if_unconverged
+from cass.solvers.solution import warn_of_gaps
 
 
 class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     """Group points that were tracked through a video by the rigid motion that they follow.
 
-    The tracks of one rigid body lie near an affine subspace of dimension 3 at most. Each track is
-    expressed by all the others under the trace Lasso, at several ranks. Each graph is cut, each
-    cut is refined by a model of its motions, and the best is kept. The result does not depend on
+    Several views make graphs of the tracks. One expresses each whole track by the others under the
+    trace Lasso, which suits a distant camera. The others compare tracks on the pairs of frames that
+    they share, and hold under perspective. The cuts of all graphs vote, each by how well rigid
+    motions explain it. Long clips are taken in overlapping windows. The result does not depend on
     the image's origin or size, on the order of the tracks, or on `n_jobs`.
 
     Parameters
     ----------
     n_clusters : int or "auto"
-        The number of motions, the background included. "auto" chooses from 2 to 6.
+        The number of motions, the background included. "auto" chooses from 2 to 6, and in a
+        long clip from 2 to 6 at a time.
+    views : "auto", a name, or a list of names
+        The views that vote: "linear" (the trace Lasso), and the two-frame models "affine",
+        "homography" and "epipolar". "auto" is all four. Where most tracks share their frames with
+        fewer than 12 others, only "linear" can vote.
     n_jobs
         The number of threads; -1 means one for each core.
     random_state
-        Seeds the k-means that cuts the graphs.
+        Seeds the two-frame models, and the k-means that cuts the graphs.
 
     Attributes
     ----------
     labels_ : array of shape (n_tracks,)
-        The motions, numbered by first appearance. -1 marks a track seen in fewer than 3 frames.
+        The motions, numbered by first appearance. -1 marks a track seen in fewer than 3 frames,
+        or in a long clip one that is seen along with too few others.
     n_clusters_ : int
         The number of motions found.
     n_clusters_scores_ : dict
         The score of each count, best first. It is empty if the count was given.
+    view_weights_ : dict
+        Each view's share of the vote, by name.
     n_components_ : int
-        The rank at which the chosen graph was built.
+        The rank at which the best graph of the linear view was built.
     representation_ : array of shape (n_tracks, n_tracks)
-        Row i expresses track i by the others. Copies share a row, and only the first is used.
+        Row i expresses track i by the others at that rank. Copies share a row, and only the first
+        is used.
     affinity_matrix_ : array of shape (n_tracks, n_tracks)
-        The chosen graph.
+        The graph whose cut was judged best.
     dual_gap_ : array of shape (n_tracks,)
-        The relative duality gap of each track's problem, and 0 for a track labelled -1.
+        The relative duality gap of each track's problem, and 0 for a track that has none.
     eigenvalues_ : array
         The lowest eigenvalues of the graph's normalised Laplacian, a few more than `n_clusters_`.
     embedding_ : array of shape (n_tracks, n_clusters_)
-        The spectral embedding, with zeros for a track labelled -1.
+        The spectral embedding, with zeros for a track that the graph does not place.
     scores_ : array of shape (n_tracks,)
         How well each track fits its motion, from 0 to 1, and NaN for a track labelled -1. The
         median track scores 0.9, and one three times as far from its motion scores 0.5.
@@ -67,38 +80,52 @@ class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         The number of positions (a point in a frame) that were not seen.
     n_features_in_ : int
         Twice the number of frames.
+
+    Notes
+    -----
+    In a long clip, a track's row of the two matrices holds its 24 largest entries in the window
+    that sees most of it, and above 2,000 tracks the matrices are sparse. `embedding_` holds the
+    windows' votes. `n_components_` and `eigenvalues_` are those of the most clearly cut window.
     """
+
+    views: str | Sequence[str] = "auto"  # Estimators pickled by version 0.1.0 lack it.
 
     def __init__(
         self,
         n_clusters: int | Literal["auto"] = 2,
         *,
+        views: str | Sequence[str] = "auto",
         n_jobs: int | None = -1,
         random_state: Any = None,
     ) -> None:
         self.n_clusters = n_clusters
+        self.views = views
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: Any = None) -> Self:
+    def fit(self, X: ArrayLike | Sightings, y: Any = None) -> Self:
         """Segment the tracks.
 
         Parameters
         ----------
         X : array of shape (n_tracks, n_frames, 2) or (n_tracks, 2 * n_frames)
-            Pixel coordinates, NaN where a point was not seen. Flat rows are x₁, y₁, x₂, y₂, …
+            Pixel coordinates, NaN or masked where a point was not seen. Flat rows are x₁, y₁, x₂,
+            y₂, …
         y
             Ignored.
         """
         check_count(self.n_clusters, "n_clusters", also=["auto"])
-        pixels = self._validate(X)
+        views = self._check_views()
+        sightings = X if isinstance(X, Sightings) else self._validate(X)
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
+        segment = segment_long_clip if is_long(sightings) else segment_short_clip
         with workers(self.n_jobs):
-            result = segment(pixels, self.n_clusters, seed)
-        self.n_missing_ = int(np.isnan(pixels[:, ::2]).sum())
-        self._store(result)
-        warn_if_unconverged(result.graph.solution, SETTINGS.tol)
-        for doubt in self._doubts(result):
+            result = segment(sightings, Request(self.n_clusters, views, seed))
+        self.n_features_in_ = 2 * sightings.n_frames
+        self.n_missing_ = len(sightings) * sightings.n_frames - len(sightings.points)
+        self._store(result, views)
+        warn_of_gaps(result.gaps, SETTINGS.tol)
+        for doubt in self._doubts(result, sightings):
             warnings.warn(doubt, UserWarning, stacklevel=2)
         return self
 
@@ -108,8 +135,15 @@ class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         tags.input_tags.three_d_array = True
         return tags
 
-    def _validate(self, X: Any) -> Array:
-        """Flat rows, in which a position that lacks one coordinate lacks both."""
+    def _check_views(self) -> tuple[str, ...]:
+        names = list(self.views) if isinstance(self.views, list | tuple) else [self.views]
+        for name in names or [self.views]:
+            check_choice(name, "views", ("auto", *VIEWS))
+        return tuple(view for view in VIEWS if view in names or "auto" in names)
+
+    def _validate(self, X: Any) -> Sightings:
+        if np.ma.isMaskedArray(X):
+            X = X.astype(float).filled(np.nan)
         given = check_array(
             X, dtype=float, ensure_all_finite=False, allow_nd=True, ensure_min_samples=2
         )
@@ -121,33 +155,33 @@ class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             )
         points = given.reshape(len(given), -1, 2)
         check_finite(points, "X", allow_nan=True)
-        unseen = np.isnan(points).any(axis=2, keepdims=True)
-        pixels = np.where(unseen, np.nan, points).reshape(len(points), -1)
-        validate_data(self, X if given.ndim == 2 else pixels, skip_check_array=True)
-        return pixels
+        flat = X if given.ndim == 2 else points.reshape(len(points), -1)
+        validate_data(self, flat, skip_check_array=True)
+        return Sightings.from_array(points)
 
-    def _store(self, result: Segmentation) -> None:
-        graph, placed = result.graph, np.flatnonzero(result.node >= 0)
+    def _store(self, result: Motions, views: Sequence[str]) -> None:
         self.labels_, self.scores_ = result.labels, result.scores
         self.subspaces_ = result.subspaces
         self.n_clusters_, self.n_clusters_scores_ = len(result.subspaces), result.count_scores
-        self.n_components_ = graph.rank
-        self.eigenvalues_ = graph.spectrum.values[: self.n_clusters_ + SPARE_EIGENVALUES]
+        self.view_weights_ = {
+            view: share for view, share in result.view_weights.items() if share or view in views
+        }
+        self.n_components_, self.dual_gap_ = result.rank, result.gaps
+        self.representation_, self.affinity_matrix_ = result.representation, result.affinity
+        self.eigenvalues_ = result.eigenvalues[: self.n_clusters_ + SPARE_EIGENVALUES]
+        self.embedding_ = result.embedding
 
-        by_track = partial(expand_rows, group=result.node)
-        self.dual_gap_ = by_track(graph.solution.relative_gap)
-        self.embedding_ = by_track(embed(graph.spectrum.vectors, self.n_clusters_))
-        self.affinity_matrix_ = by_track(by_track(graph.affinity).T)
-        firsts = placed[np.unique(result.node[placed], return_index=True)[1]]
-        self.representation_ = np.zeros_like(self.affinity_matrix_, order="C")
-        self.representation_[:, firsts] = by_track(graph.solution.coef)
-
-    def _doubts(self, result: Segmentation) -> list[str]:
-        doubts = []
-        if unplaced := np.count_nonzero(result.labels < 0):
+    def _doubts(self, result: Motions, sightings: Sightings) -> list[str]:
+        doubts, needed = [], min(MIN_FRAMES, sightings.n_frames)
+        if brief := np.count_nonzero(sightings.lengths < needed):
             doubts.append(
-                f"{unplaced:,} of {len(result.labels):,} tracks are seen in fewer than "
-                f"{min(MIN_FRAMES, self.n_features_in_ // 2)} frames, and get the label -1."
+                f"{brief:,} of {len(sightings):,} tracks are seen in fewer than {needed} frames, "
+                "and get the label -1."
+            )
+        if lonely := np.count_nonzero(result.labels < 0) - brief:
+            doubts.append(
+                f"{lonely:,} of {len(sightings):,} tracks are seen along with too few others, "
+                "and get the label -1."
             )
         if self.n_clusters != "auto" and self.n_clusters_ < self.n_clusters:
             doubts.append(f"Only {self.n_clusters_} of {self.n_clusters} motions were found.")

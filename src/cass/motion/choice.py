@@ -1,32 +1,46 @@
-"""Choose among partitions by how cheap their cuts are, and how briefly they describe the tracks.
+"""Judge the partitions that the views propose, and let them vote.
 
-Neither will do alone. Cuts favour splitting off a few tracks that lie apart, and description
-lengths favour splitting a large background that perspective has bent.
+No one measure will do. Cuts favour equal halves, epipolar lines cannot tell apart motions in the
+same direction, and affine subspaces favour splitting a background that perspective has bent.
 """
 
+from collections import Counter
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.stats import entropy
 
-from cass.labels.cuts import embed, number_by_appearance, split
+from cass.labels.cuts import consensus, number_by_appearance, split
 from cass.labels.eigengap import rank_counts
-from cass.motion.candidates import Graph
-from cass.motion.model import refine
-from cass.motion.tracks import Tracks, principal_variances
+from cass.motion.coding import description_length, saving
+from cass.motion.graph import Graph
+from cass.motion.linear import LINEAR, LinearGraph
+from cass.motion.preferences import MODELS
+from cass.motion.proposals import propose
+from cass.motion.rigidity import Rigidity
+from cass.motion.tracks import Tracks
 from cass.runtime.arrays import Array
-from cass.runtime.linalg import nonzero, svd
 from cass.runtime.parallel import map_blocks
 
-# The constants were set on the tuning half of Hopkins 155, and on copies of it with fewer tracks,
-# fewer frames or more drift. These two are the middle of a plateau, from (3, 1) to (30, 4).
-DISTORTION = 10  # the variance, in units of the noise, that a description may leave out
-LENGTH_WEIGHT = 2  # of the description length, against the logarithm of the cut
+VIEWS = (LINEAR, *MODELS)
 
-# Tracks past this many times the median squared Mahalanobis distance lose weight. 3 did worse.
-STRAY_FACTOR = 5
+# The weights of a partition's costs, beside the log cut of the two-frame graphs. They are from the
+# middle of a plateau on all of Hopkins 155 and 11 clips of KT3DMoSeg (see docs/motion.md).
+LINEAR_CUT_WEIGHT = 1.5  # the log cut of the linear graphs
+LENGTH_WEIGHT = 0.25  # the description length under affine subspaces
+RIGIDITY_WEIGHT = 6  # the log distance from epipolar lines
+ENTROPY_WEIGHT = 5  # the entropy of the clusters' sizes, so that a small motion can win
 
-# Cuts cheaper than this are all alike. Anything from 1e-6 to 1e-3 does as well.
-NEGLIGIBLE_CUT = 1e-4
+# Some ranks are wrong for any clip, so only this many linear graphs judge: those cut most cheaply.
+N_LINEAR_JUDGES = 3
+
+# Cuts cheaper than these are all alike. Linear graphs are sharpened, so their cuts are cheaper.
+NEGLIGIBLE_LINEAR_CUT = 1e-3
+NEGLIGIBLE_CUT = 1e-2
+
+# A partition that costs this much more than the best has 1/e of its vote. 0.1 to 0.3 do as well.
+TEMPERATURE = 0.2
 
 # The weight of the description length against the eigengap, when motions are counted. Anything
 # from 0.3 to 1 does as well.
@@ -35,80 +49,73 @@ COUNT_WEIGHT = 0.5
 
 @dataclass(frozen=True)
 class Choice:
-    """Refined labels, and the graph whose cut they started from."""
+    """The voted labels, the graph of the best proposal, and the best of the linear graphs."""
 
     labels: Array
+    view_weights: dict[str, float]
     graph: Graph
+    linear: LinearGraph
 
 
-def choose(tracks: Tracks, graphs: list[Graph], n_motions: int, seed: int) -> Choice:
-    """Cut each graph, and refine the cut. Every graph has a say on every cut."""
-    cuts = [cut(graph, n_motions, seed) for graph in graphs]
-    distinct = {labels.tobytes(): labels for labels in cuts}
+def choose(
+    tracks: Tracks,
+    graphs: Sequence[Graph],
+    views: Collection[str],
+    rigidity: Rigidity,
+    n_motions: int,
+    seed: int,
+) -> Choice:
+    """Only the graphs of `views` vote, but `graphs` must include the linear ones."""
+    # Of graphs that propose the same, the first is reported: a linear one with the widest gap.
+    graphs = sorted(graphs, key=lambda each: (each.view != LINEAR, -_eigengap([each], n_motions)))
+    voters = [graph for graph in graphs if graph.view in views]
+    offers = map_blocks(lambda graph: propose(graph, tracks, rigidity, n_motions, seed), voters)
+    sources = [graph for graph, offer in zip(voters, offers, strict=True) for _ in offer]
+    proposals = [labels for offer in offers for labels in offer]
 
-    def judge(labels: Array) -> tuple[float, Array]:
-        refined = refine(tracks, labels)
-        cost = np.mean([np.log(graph.normalised_cut(labels) + NEGLIGIBLE_CUT) for graph in graphs])
-        length = description_length(tracks, refined, robust=True)
-        return float(cost) + LENGTH_WEIGHT * length, refined
+    distinct = {labels.tobytes(): labels for labels in proposals}
+    judged = map_blocks(lambda each: _cost(each, tracks, voters, rigidity), [*distinct.values()])
+    cost_of = dict(zip(distinct, judged, strict=True))
+    costs = np.array([cost_of[labels.tobytes()] for labels in proposals])
+    # A partition that has lost a cluster is cheap, but is not what was asked for.
+    counts = np.array([labels.max() + 1 for labels in proposals])
+    costs[counts < counts.max()] = np.inf
 
-    verdicts = dict(zip(distinct, map_blocks(judge, list(distinct.values())), strict=True))
-    costs, refined = zip(*(verdicts[labels.tobytes()] for labels in cuts), strict=True)
-    gaps = [-_eigengap([graph], n_motions) for graph in graphs]
-    best = np.lexsort([gaps, costs])[0]  # Of graphs that agree, the clearest.
-    return Choice(refined[best], graphs[best])
+    names = np.array([graph.view for graph in sources])
+    per_view = Counter(names)
+    weights = np.exp((costs.min() - costs) / TEMPERATURE) / [per_view[name] for name in names]
+    weights /= weights.sum()
+    labels = number_by_appearance(split(consensus(proposals, weights, n_motions), n_motions, seed))
+    linear = [graph for graph in graphs if isinstance(graph, LinearGraph)]
+    best = sources[int(np.argmin(costs))]
+    return Choice(
+        labels,
+        {view: float(weights[names == view].sum()) for view in VIEWS},
+        best,
+        best if best in linear else min(linear, key=lambda graph: graph.normalised_cut(labels)),
+    )
 
 
-def cut(graph: Graph, n_motions: int, seed: int) -> Array:
-    """Normalized Cuts. Tracks without links join the first cluster, until they are refined."""
-    labels = split(embed(graph.spectrum.vectors, n_motions), n_motions, seed, n_init=2)
-    return number_by_appearance(np.maximum(labels, 0))
-
-
-def score_count(tracks: Tracks, graphs: list[Graph], labels: Array, n_motions: int) -> float:
+def score_count(tracks: Tracks, graphs: Sequence[Graph], labels: Array, n_motions: int) -> float:
     """The evidence for a number of motions, given its graphs and its best labels."""
-    saved = saving(tracks, labels, with_models=True)
-    return _eigengap(graphs, n_motions) + COUNT_WEIGHT * saved
+    linear = [graph for graph in graphs if graph.view == LINEAR]
+    return _eigengap(linear, n_motions) + COUNT_WEIGHT * saving(tracks, labels, with_models=True)
 
 
-def saving(tracks: Tracks, labels: Array, *, with_models: bool = False) -> float:
-    """How many nats a track the labels save, against one motion for all."""
-    as_one = description_length(tracks, np.zeros_like(labels), with_models=with_models)
-    return as_one - description_length(tracks, labels, with_models=with_models)
+def _cost(labels: Array, tracks: Tracks, graphs: Sequence[Graph], rigidity: Rigidity) -> float:
+    def mean_log(cuts: list[float], floor: float) -> float:
+        return float(np.log(np.add(cuts, floor)).mean()) if cuts else 0.0
+
+    linear = sorted(graph.normalised_cut(labels) for graph in graphs if graph.view == LINEAR)
+    two_frame = [graph.normalised_cut(labels) for graph in graphs if graph.view != LINEAR]
+    return (
+        mean_log(two_frame, NEGLIGIBLE_CUT)
+        + LINEAR_CUT_WEIGHT * mean_log(linear[:N_LINEAR_JUDGES], NEGLIGIBLE_LINEAR_CUT)
+        + LENGTH_WEIGHT * description_length(tracks, labels, robust=True)
+        + RIGIDITY_WEIGHT * rigidity.total(labels)
+        + ENTROPY_WEIGHT * float(entropy(np.bincount(labels)))
+    )
 
 
-def description_length(
-    tracks: Tracks, labels: Array, *, with_models: bool = False, robust: bool = False
-) -> float:
-    """The nats a track that lossy coding takes, cluster by cluster (Ma et al., PAMI 2007).
-
-    `with_models` also charges for each cluster's axes, so that counts can be compared. `robust`
-    leaves out strays. It does not suit different counts: a small motion would pass for strays.
-    """
-    total, distortion = 0.0, DISTORTION * tracks.noise
-    for label in np.unique(labels):
-        members = tracks.steps[labels == label]
-        count, size = members.shape
-        variances = (
-            _robust_variances(members, distortion) if robust else principal_variances(members)
-        )
-        each = np.log1p(variances / distortion).sum() / 2
-        total += (count + with_models * size) * each - count * np.log(count / len(tracks))
-    return total / len(tracks)
-
-
-def _robust_variances(members: Array, distortion: float) -> Array:
-    """Principal variances without the strays, each of which would add a direction for all."""
-    weights = np.ones(len(members))
-    for _ in range(3):
-        centred = members - weights @ members / weights.sum()
-        _, values, axes = svd(centred * np.sqrt(weights)[:, None])
-        variances: Array = values**2 / len(members)
-        squared_distances = (centred @ axes.T) ** 2 @ (1 / (variances + distortion))
-        reach = nonzero(STRAY_FACTOR * np.median(squared_distances))
-        weights = (reach / np.maximum(squared_distances, reach)) ** 2
-    return variances
-
-
-def _eigengap(graphs: list[Graph], n_motions: int) -> float:
+def _eigengap(graphs: Sequence[Graph], n_motions: int) -> float:
     return rank_counts([graph.spectrum.values for graph in graphs]).get(n_motions, 0.0)

@@ -90,6 +90,15 @@ def assign(tracks: Tracks, motions: list[Motion], sizes: Array) -> Array:
     return labels
 
 
+def place(tracks: Tracks, labels: Array) -> Array:
+    """Give each track that is labelled -1 the most probable of the others' motions."""
+    known, placed = labels >= 0, labels.copy()
+    if not known.all():
+        names, compact, sizes = np.unique(labels[known], return_inverse=True, return_counts=True)
+        placed[~known] = names[assign(tracks[~known], fit_motions(tracks[known], compact), sizes)]
+    return placed
+
+
 def refine(tracks: Tracks, labels: Array) -> Array:
     """Fit motions and reassign tracks in turn, while every motion has enough tracks to fit."""
     for _ in range(MAX_ROUNDS):

@@ -1,49 +1,55 @@
-"""Find the motions among distinct tracks: their number if need be, their rank, and their labels."""
+"""Find the motions among distinct tracks: their number if need be, and their labels."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from cass.labels.spectrum import SPARE_EIGENVALUES
-from cass.motion.candidates import build_graphs, plausible_ranks
 from cass.motion.choice import Choice, choose, score_count
-from cass.motion.model import MIN_TRACKS, assign, fit_motions, refine
+from cass.motion.linear import LINEAR, linear_graphs, plausible_ranks
+from cass.motion.model import MIN_TRACKS
+from cass.motion.pairs import Pairs
+from cass.motion.preferences import can_compare, preference_graph
+from cass.motion.proposals import SPARE_PIECES
+from cass.motion.rigidity import Rigidity
 from cass.motion.tracks import Tracks
-from cass.prepare.rows import spread_evenly
+from cass.runtime.parallel import map_blocks
 from cass.runtime.progress import report
 
 # n_clusters="auto" looks this far.
 MAX_MOTIONS = 6
 
-# Among more tracks than this, the choices are made on this many, and the whole is solved once.
-PILOT_SIZE = 1_000
+
+@dataclass(frozen=True)
+class Request:
+    """What the caller asks for."""
+
+    n_motions: int | Literal["auto"]
+    views: tuple[str, ...]
+    seed: int
 
 
-def search(
-    tracks: Tracks, n_motions: int | Literal["auto"], seed: int
-) -> tuple[Choice, dict[int, float]]:
+def search(tracks: Tracks, request: Request) -> tuple[Choice, dict[int, float]]:
     """The best partition, and the scores of all counts, best first, if one had to be chosen."""
-    if len(tracks) <= PILOT_SIZE or (n_motions != "auto" and n_motions > PILOT_SIZE):
-        return _compare(tracks, n_motions, seed)
-    pilot = tracks[spread_evenly(np.arange(len(tracks)), PILOT_SIZE)]
-    choice, scores = _compare(pilot, n_motions, seed)
-    rank, n_eigenvalues = choice.graph.rank, len(choice.graph.spectrum.values)
-    graph = build_graphs(tracks, [rank], n_eigenvalues)[rank]
-    labels = assign(tracks, fit_motions(pilot, choice.labels), np.bincount(choice.labels))
-    return Choice(refine(tracks, np.unique(labels, return_inverse=True)[1]), graph), scores
-
-
-def _compare(
-    tracks: Tracks, n_motions: int | Literal["auto"], seed: int
-) -> tuple[Choice, dict[int, float]]:
+    n_motions, seed = request.n_motions, request.seed
     most = int(np.clip(len(tracks) // MIN_TRACKS, 2, MAX_MOTIONS))
     counts = range(2, most + 1) if n_motions == "auto" else [n_motions]
     ranks = [rank for count in counts for rank in plausible_ranks(count)]
-    by_rank = build_graphs(tracks, ranks, counts[-1] + SPARE_EIGENVALUES)
+    by_rank = linear_graphs(tracks, ranks, counts[-1] + SPARE_EIGENVALUES)
+
+    pairs, n_pieces = Pairs.of(tracks), counts[-1] + max(SPARE_PIECES)
+    views = request.views if can_compare(pairs) else (LINEAR,)
+    two_frame = map_blocks(
+        lambda view: preference_graph(pairs, view, n_pieces, seed),
+        [view for view in views if view != LINEAR],
+        "comparing frames",
+    )
 
     report("choosing the motions")
-    graphs = {count: [by_rank[rank] for rank in plausible_ranks(count)] for count in counts}
-    choices = {count: choose(tracks, graphs[count], count, seed) for count in counts}
+    rigidity = Rigidity(pairs)
+    graphs = {k: [*(by_rank[rank] for rank in plausible_ranks(k)), *two_frame] for k in counts}
+    choices = {k: choose(tracks, graphs[k], views, rigidity, k, seed) for k in counts}
     if n_motions != "auto":
         return choices[n_motions], {}
     scores = {k: score_count(tracks, graphs[k], choices[k].labels, k) for k in counts}

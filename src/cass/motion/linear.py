@@ -1,4 +1,7 @@
-"""Trace-Lasso graphs of the tracks, one for each rank that their motions may have together."""
+"""The linear view: trace-Lasso graphs, one for each rank that the motions may have together.
+
+Under an affine camera, the whole tracks of one rigid body lie in a subspace of their own.
+"""
 
 from dataclasses import dataclass
 
@@ -6,14 +9,16 @@ import numpy as np
 
 from cass.affinity.graphs import sharpened
 from cass.coefficients.trace_lasso import represent
-from cass.labels.spectrum import Spectrum, laplacian_spectrum
+from cass.labels.spectrum import laplacian_spectrum
+from cass.motion.graph import Graph
 from cass.motion.tracks import Tracks
-from cass.runtime.arrays import Array
-from cass.runtime.linalg import nonzero, svd, unit_rows
+from cass.runtime.linalg import svd, unit_rows
 from cass.runtime.parallel import map_blocks
 from cass.solvers.single import MAX_ITER
 from cass.solvers.solution import Solution
 from cass.solvers.stacked import Settings
+
+LINEAR = "linear"
 
 # The weight of the trace Lasso, and the power that sharpens its graph. Both come from a prototype
 # that was tried on all of Hopkins 155.
@@ -29,20 +34,12 @@ MAX_RANKS = 6
 ROUNDING = 1e-6
 
 
-@dataclass(frozen=True)
-class Graph:
-    """The tracks' coefficients in their `rank` leading directions, and the links that they make."""
+@dataclass(frozen=True, eq=False)
+class LinearGraph(Graph):
+    """Links from the tracks' coefficients in their `rank` leading directions."""
 
     rank: int
     solution: Solution
-    affinity: Array
-    spectrum: Spectrum
-
-    def normalised_cut(self, labels: Array) -> float:
-        """The share of each cluster's links that leave it, summed over the clusters."""
-        members = np.eye(labels.max() + 1)[labels]
-        links = members.T @ self.affinity @ members
-        return float(np.sum(1 - np.diag(links) / nonzero(links.sum(axis=1))))
 
 
 def plausible_ranks(n_motions: int) -> list[int]:
@@ -53,17 +50,18 @@ def plausible_ranks(n_motions: int) -> list[int]:
     return [round(rank) for rank in np.geomspace(lowest, highest, MAX_RANKS).tolist()]
 
 
-def build_graphs(tracks: Tracks, ranks: list[int], n_eigenvalues: int) -> dict[int, Graph]:
+def linear_graphs(tracks: Tracks, ranks: list[int], n_eigenvalues: int) -> dict[int, LinearGraph]:
     """A graph for each rank. Ranks above that of the tracks share one."""
     left, values, _ = svd(tracks.steps - tracks.steps.mean(axis=0))
     # The constant turns affine subspaces into linear ones.
     constant = np.full(len(tracks), len(tracks) ** -0.5)
     directions = np.column_stack([constant, left[:, values > ROUNDING * values[0]]])
 
-    def build(rank: int) -> Graph:
+    def build(rank: int) -> LinearGraph:
         solution = represent(unit_rows(directions[:, :rank]), ALPHA, None, SETTINGS)
         affinity = sharpened(solution.coef, POWER)
-        return Graph(rank, solution, affinity, laplacian_spectrum(affinity, n_eigenvalues))
+        spectrum = laplacian_spectrum(affinity, n_eigenvalues)
+        return LinearGraph(LINEAR, affinity, spectrum, rank, solution)
 
     # In as many directions as there are tracks, the tracks would be orthogonal, and have no links.
     usable = {rank: min(rank, directions.shape[1], len(tracks) - 1) for rank in ranks}

@@ -7,7 +7,7 @@ import numpy as np
 from cass.runtime.arrays import Array
 from cass.solvers.gram.certificate import certify
 from cass.solvers.gram.iteration import iterate
-from cass.solvers.gram.problems import RANK_CUTOFF, factorise, gram_matrices
+from cass.solvers.gram.problems import RANK_CUTOFF, Problems, factorise, gram_matrices
 from cass.solvers.reweighted import Outcome
 from cass.solvers.solution import Solution
 from cass.solvers.stacked import LOOSE_TOL, Settings, Units, solve_stacked
@@ -67,7 +67,7 @@ class GramSolver:
         iterates = iterate(problems, rank, _SINGLE_AIM * tol, min(max_iter, SINGLE_ITERATIONS))
         outcome = certify(problems, iterates, _DOUBLE_AIM * tol, self.settings.exact_objective)
         _allow_for_rounding(outcome, self.points.shape[1])
-        _prefer_zero(outcome)
+        _prefer_zero(outcome, problems)
         np.put_along_axis(outcome.coef, orders, outcome.coef.copy(), axis=1)
         solution = units.restore(outcome, tol)
         return replace(solution, converged=solution.converged & safe)
@@ -84,7 +84,11 @@ def _allow_for_rounding(outcome: Outcome, n_features: int) -> None:
     outcome.bound -= error * (1 + np.abs(outcome.coef).sum(axis=1)) ** 2
 
 
-def _prefer_zero(outcome: Outcome) -> None:
-    """The iteration only approaches w = 0, whose objective is ½."""
-    better = outcome.objective >= 0.5
+def _prefer_zero(outcome: Outcome, problems: Problems) -> None:
+    """The iteration only approaches w = 0, whose objective is ½.
+
+    It links a point to nothing, so it is returned only if no single atom improves on it.
+    """
+    possible = np.abs(problems.grams[:, -1]).max(axis=1) <= problems.alpha
+    better = possible & (outcome.objective >= 0.5)
     outcome.coef[better], outcome.objective[better] = 0, 0.5

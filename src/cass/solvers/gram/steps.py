@@ -140,9 +140,9 @@ def scatter(rows: LaneArray, ratios: LaneArray, out: LaneArray, work: LaneArray)
 def least_factor(linear: Lane, quadratic: Lane, objective: Lane, gap: Lane) -> Lane:
     """The least t for which the dual point t r would prove this relative gap, or NaN.
 
-    Its dual objective is t linear − t² quadratic / 2. The objective ½ of w = 0 counts if lower.
+    Its dual objective is t linear − t² quadratic / 2.
     """
-    goal = (1 - gap) * if_positive(objective - 0.5, 0.5, objective)
+    goal = (1 - gap) * objective
     return 2 * goal / (linear + sqrt(linear * linear - 2 * quadratic * goal))
 
 

@@ -1,9 +1,13 @@
 import cvxpy as cp
+import numpy as np
 import pytest
 
 from cass import make_subspaces
 from cass.coefficients.latent_lrr import latent_lrr_coefficients
 from cass.coefficients.method import Prepared
+
+# CVXPY may stop just short of its own tolerance of 1e-8, which is far below those asked of it here.
+pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 
 
 def sample(n_features):
@@ -38,6 +42,14 @@ def test_reaches_the_optimum_and_every_gap_is_a_true_bound(n_features, alpha):
         assert reached * (1 - found.gap) <= best * (1 + 1e-6)
     assert found.gap <= 1e-5
     assert reached == pytest.approx(best, rel=2e-5)
+
+
+@pytest.mark.parametrize("alpha", [20, 30, 40, 60])
+def test_the_gap_is_true_for_rows_of_unequal_length(alpha):
+    points = sample(5) * np.geomspace(0.01, 3, 10)[:, None]
+    found = solve(points, alpha)
+    best = optimum(points, cp.Variable((10, 10)), alpha)
+    assert optimum(points, found.matrix, alpha) * (1 - found.gap) <= best * (1 + 1e-6)
 
 
 def test_a_large_alpha_gives_exact_zeros():

@@ -45,10 +45,19 @@ def test_clean_data_give_the_projector_on_their_row_space():
 
 
 def test_coefficients_vanish_exactly_from_the_critical_alpha():
-    points = sample(5)
-    critical = np.linalg.norm(points.T @ (points / np.linalg.norm(points, axis=1)[:, None]), 2)
+    points = sample(5) * np.geomspace(0.01, 3, 14)[:, None]
+    critical = np.linalg.norm(points / np.linalg.norm(points, axis=1)[:, None] @ points.T, 2)
     assert not solve(points, 1.001 * critical).matrix.any()
     assert solve(points, 0.98 * critical).matrix.any()
+
+
+@pytest.mark.parametrize("alpha", [14, 18, 22, 30])
+def test_the_gap_is_true_for_rows_of_unequal_length(alpha):
+    points = sample(5) * np.geomspace(0.01, 3, 14)[:, None]
+    best = cp.Problem(cp.Minimize(objective(points, cp.Variable((14, 14)), alpha)))
+    found = solve(points, alpha, tol=1e-4)
+    reached = objective(points, found.matrix, alpha).value
+    assert reached * (1 - found.gap) <= best.solve(solver=cp.CLARABEL) * (1 + 1e-7)
 
 
 @pytest.mark.parametrize("scale", [1e-150, 1e150])

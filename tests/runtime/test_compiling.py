@@ -3,6 +3,8 @@ import pty
 import subprocess
 import sys
 
+import pytest
+
 SOLVE = """
 import numpy as np
 from cass.solvers.kernels import cholesky_solve
@@ -38,3 +40,35 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
         "NUMBA_CACHE_DIR": str(tmp_path / "file" / "cache"),
     }
     assert run_on_a_terminal(**only_there)[0] == "2.0"
+
+
+@pytest.fixture
+def run_kernel(tmp_path):
+    """Runs a cached kernel that returns what a helper in another file returns."""
+    stage = tmp_path / "package" / "stage"
+    stage.mkdir(parents=True)
+    (stage / "__init__.py").write_text(
+        "from cass.runtime.compiling import compiled\nfrom .helper import part\n"
+        "@compiled\ndef kernel(): return part()"
+    )
+
+    def run(value, before=""):
+        (stage / "helper.py").write_text(
+            f"from cass.runtime.compiling import inlined\n@inlined\ndef part(): return {value}"
+        )
+        program = f"from package.stage import kernel\n{before}\nprint(kernel())"
+        env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        command = [sys.executable, "-B", "-c", program]
+        return int(subprocess.check_output(command, cwd=tmp_path, env=env))
+
+    return run
+
+
+def test_a_changed_helper_a_full_disk_and_a_damaged_cache_give_fresh_kernels(run_kernel, tmp_path):
+    full_disk = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))"
+    assert run_kernel(1) == 1
+    assert run_kernel(2, full_disk) == 2
+    assert run_kernel(2) == 2
+    (saved,) = (tmp_path / "cache").rglob("*.nbc")
+    saved.write_bytes(saved.read_bytes()[:100])
+    assert run_kernel(2) == 2

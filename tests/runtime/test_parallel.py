@@ -1,5 +1,7 @@
 import multiprocessing
 import re
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -7,6 +9,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import cass
+from cass.runtime import threads
 from cass.runtime.parallel import map_blocks, workers
 
 U, TRUTH = cass.make_subspaces(4, noise=0.02, random_state=0)
@@ -44,6 +47,55 @@ def test_threads_that_fit_at_once_restore_the_settings():
         with ThreadPoolExecutor(3) as pool:
             assert list(pool.map(fit, range(3))) == [1, 1, 1]
         assert library_threads() == before
+
+
+def test_another_thread_can_set_limits_after_a_fit():
+    def limits_under(limit):
+        with threadpool_limits(limit, "blas"):
+            return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    with ThreadPoolExecutor(1) as other:
+        before = [other.submit(limits_under, limit).result() for limit in (1, 2)]
+        with workers(2):
+            map_blocks(abs, range(4))
+        assert [other.submit(limits_under, limit).result() for limit in (1, 2)] == before
+    assert before[0] != before[1]
+
+
+def test_a_library_with_a_limit_for_each_thread_is_limited_in_every_worker(monkeypatch):
+    class LikeMKL(threading.local):
+        num_threads = 8
+
+        def set_num_threads(self, count):
+            self.num_threads = count
+
+    library = LikeMKL()
+    monkeypatch.setattr(threads, "_libraries", lambda: [library])
+    with workers(2):
+        assert [library.num_threads, *map_blocks(lambda _: library.num_threads, range(4))] == [
+            1
+        ] * 5
+    assert library.num_threads == 8
+
+
+def test_ctrl_c_ends_the_wait_after_polars_was_imported():
+    program = """
+import os, signal, threading, time
+signal.signal(signal.SIGINT, signal.default_int_handler)
+import polars
+from cass.runtime.parallel import map_blocks, workers
+def never_end(first):
+    if first:
+        time.sleep(0.5)
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+    threading.Event().wait()
+try:
+    with workers(2):
+        map_blocks(never_end, [True, False])
+except KeyboardInterrupt:
+    os._exit(130)
+"""
+    assert subprocess.run([sys.executable, "-c", program], timeout=120).returncode == 130
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")

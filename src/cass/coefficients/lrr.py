@@ -39,9 +39,10 @@ def lrr_coefficients(
     alpha = alpha or level * float(lengths.sum()) / min(prepared.points.shape)
     length = float(lengths.max())
     points = prepared.points / length
-    if alpha / length >= spectral_norm(unit_rows(points).T @ points):
+    left, values, right = svd(points)
+    # Z = 0 is optimal if the unit rows Y are a dual point: ‖YXᵀ‖₂ = ‖YVS‖₂ ≤ alpha.
+    if alpha / length >= spectral_norm(unit_rows(points) @ right.T * values):
         return Coefficients(np.zeros((len(points), len(points))), alpha)
-    left, values, _ = svd(points)
     kept = significant(values, max(points.shape))
     coef, gap, n_iter = _minimise(left[:, kept], values[kept], alpha / length, tol, max_iter)
     return Coefficients(coef @ left[:, kept].T, alpha, gap, n_iter)

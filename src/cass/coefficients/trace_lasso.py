@@ -1,7 +1,6 @@
 """CASS: express every point by the others under the trace Lasso."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +10,7 @@ from cass.coefficients.candidates import N_CANDIDATES, find_candidates, to_spars
 from cass.coefficients.method import Coefficients, Prepared
 from cass.runtime.arrays import Array
 from cass.runtime.checks import check_count, check_finite
+from cass.runtime.dask import Scheduler
 from cass.runtime.linalg import nonzero, unit_rows
 from cass.runtime.memory import check_fits
 from cass.runtime.parallel import blocks, map_blocks, map_problems, workers
@@ -18,7 +18,7 @@ from cass.solvers.adm import ADM
 from cass.solvers.gram.solve import GramSolver, suits_gram
 from cass.solvers.leave_one_out import LeaveOneOut
 from cass.solvers.single import MAX_ITER, check_settings, solve_one
-from cass.solvers.solution import Solution, concatenate, warn_if_unconverged
+from cass.solvers.solution import Solution, Solutions, concatenate, warn_if_unconverged
 from cass.solvers.stacked import Settings, solve_stacked
 
 # alpha="auto", as a share of the weight at which a point's best candidate would drop out. Noisy
@@ -42,8 +42,8 @@ def self_representation(
     max_iter: int = MAX_ITER,
     n_candidates: int | None = None,
     n_jobs: int | None = -1,
-    scheduler: Any = None,
-) -> Solution:
+    scheduler: Scheduler = None,
+) -> Solutions:
     """Solve `trace_lasso` for every row of X, with the other rows as its dictionary.
 
     Nothing is preprocessed. `coef[i]` expresses row i, and `coef[i, i]` is 0.
@@ -82,7 +82,7 @@ def trace_lasso_coefficients(
     prepared: Prepared,
     level: float,
     *,
-    alpha: Any,
+    alpha: float | Array | None,
     n_candidates: int | None,
     settings: Settings,
     solver: str | ADM,
@@ -105,7 +105,7 @@ def trace_lasso_coefficients(
 def _dropout_alpha(points: Array, indices: Array, loss: str) -> Array:
     """The least alpha at which no single candidate improves on w = 0."""
 
-    def largest_pull(rows: slice) -> Any:
+    def largest_pull(rows: slice) -> Array:
         targets = points[rows]
         if loss == "squared":  # The nearest candidate pulls hardest.
             atoms, duals = points[indices[rows, :1]], targets
@@ -118,20 +118,24 @@ def _dropout_alpha(points: Array, indices: Array, loss: str) -> Array:
 
 
 def represent(
-    points: Array, alpha: Any, indices: Array | None, settings: Settings, solver: str | ADM = "auto"
-) -> Solution:
+    points: Array,
+    alpha: float | Array | None,
+    indices: Array | None,
+    settings: Settings,
+    solver: str | ADM = "auto",
+) -> Solutions:
     """Express each point by its candidates `indices`, or by all the others if that is None."""
     n_points = len(points)
-    alpha = np.broadcast_to(np.asarray(1.0 if settings.loss == "exact" else alpha), n_points)
+    alphas = np.broadcast_to(np.asarray(1.0 if settings.loss == "exact" else alpha), n_points)
     if indices is None:
         check_whole_dictionary_fits(n_points)
     task: LeaveOneOut | GramSolver | _OwnDictionaries
     if indices is None and solver == "auto":
-        task = LeaveOneOut(points, alpha, settings)
+        task = LeaveOneOut(points, alphas, settings)
     elif indices is not None and solver == "auto" and suits_gram(indices.shape[1], settings):
-        task = GramSolver(points, alpha, indices, settings)
+        task = GramSolver(points, alphas, indices, settings)
     else:
-        task = _OwnDictionaries(points, alpha, indices, settings, solver)
+        task = _OwnDictionaries(points, alphas, indices, settings, solver)
     rows = [np.arange(block.start, block.stop) for block in blocks(n_points, task.block_size)]
     solution = concatenate(map_problems(task, rows, _STAGE))
     return (
@@ -165,7 +169,7 @@ class _OwnDictionaries:
         entries = self.indices.shape[1] * self.points.shape[1]
         return int(np.clip(_BLOCK_ENTRIES // entries, 16, _MAX_BLOCK))
 
-    def __call__(self, rows: Array) -> Solution:
+    def __call__(self, rows: Array) -> Solutions:
         if self.indices is None:
             atoms = self.points.T * (np.arange(len(self.points)) != rows[:, None, None])
         else:

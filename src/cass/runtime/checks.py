@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from numbers import Integral, Real
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -10,18 +9,18 @@ import scipy.sparse as sp
 from cass.runtime.arrays import Matrix
 
 
-def check_choice(value: Any, name: str, choices: Collection[Any]) -> None:
+def check_choice(value: object, name: str, choices: Collection[object]) -> None:
     if not _among(value, choices):
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
 
 
-def check_count(value: Any, name: str, *, also: Collection[Any] = ()) -> None:
+def check_count(value: object, name: str, *, also: Collection[object] = ()) -> None:
     """Require an integer ≥ 1, or one of the values in `also`."""
     valid = isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 1
     _require(valid, value, name, "a positive integer", also)
 
 
-def check_positive(value: Any, name: str, *, also: Collection[Any] = ()) -> None:
+def check_positive(value: object, name: str, *, also: Collection[object] = ()) -> None:
     """Require a finite number > 0, or one of the values in `also`."""
     valid = isinstance(value, Real) and 0 < float(value) < np.inf
     _require(valid, value, name, "a positive number", also)
@@ -44,10 +43,10 @@ def check_finite(values: Matrix, name: str, *, allow_nan: bool = False) -> None:
     raise ValueError(f"{name} contains {value} at {where} (counted from 0).")
 
 
-def _among(value: Any, choices: Collection[Any]) -> bool:
-    return np.ndim(value) == 0 and value in list(choices)
+def _among(value: object, choices: Collection[object]) -> bool:
+    return (value is None or np.isscalar(value)) and value in list(choices)
 
 
-def _require(valid: bool, value: Any, name: str, kind: str, also: Collection[Any]) -> None:
+def _require(valid: bool, value: object, name: str, kind: str, also: Collection[object]) -> None:
     if not valid and not _among(value, also):
         raise ValueError(f"{name} must be {' or '.join([kind, *map(repr, also)])}; got {value!r}.")

@@ -5,38 +5,39 @@ never oversubscribed, and results are the same to the last bit however many are 
 """
 
 import os
-import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import Context, ContextVar
-from functools import cache
+from functools import partial
 from numbers import Integral
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import joblib
-import sklearn.cluster  # noqa: F401  Loads every BLAS and OpenMP library before they are listed.
-from threadpoolctl import ThreadpoolController
 
-from cass.runtime import cluster
+from cass.runtime import dask
 from cass.runtime.progress import report
+from cass.runtime.threads import single_threaded_libraries
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _n_threads: ContextVar[int] = ContextVar("n_threads", default=1)
-_client: ContextVar[Any] = ContextVar("client", default=None)
+_client: ContextVar["Client | None"] = ContextVar("client", default=None)
 
 
 @contextmanager
-def workers(n_jobs: int | None, scheduler: Any = None) -> Iterator[None]:
+def workers(n_jobs: int | None, scheduler: dask.Scheduler = None) -> Iterator[None]:
     """Let `map_blocks` use `n_jobs` threads, and `map_problems` a Dask cluster if one is given."""
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise ValueError(
             f"n_jobs must be a positive integer, or -1 for every core; got {n_jobs!r}."
         )
     count = 1 if n_jobs is None else n_jobs if n_jobs > 0 else max(1, _cores() + 1 + n_jobs)
-    with cluster.connected(scheduler) as client, single_threaded_libraries():
+    with dask.connected(scheduler) as client, single_threaded_libraries():
         threads_token, client_token = _n_threads.set(count), _client.set(client)
         try:
             yield
@@ -66,7 +67,8 @@ def map_blocks(
         return _collect(map(run, items), len(items), stage)
     pool = ThreadPoolExecutor(n_threads)
     try:
-        return _collect(pool.map(run, items), len(items), stage)
+        futures = [pool.submit(run, item) for item in items]
+        return _collect(map(_wait_for, futures), len(items), stage)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)  # Ctrl-C must not wait for the queue.
 
@@ -75,12 +77,19 @@ def map_problems(task: Callable[[Item], Result], items: Sequence[Item], stage: s
     """Like `map_blocks`, but on the Dask cluster if there is one. `task` must pickle."""
     if (client := _client.get()) is None:
         return map_blocks(task, items, stage)
-    return _collect(cluster.map_remotely(client, _alone, task, items), len(items), stage)
+    return _collect(dask.map_remotely(client, partial(_alone, task), items), len(items), stage)
 
 
 def _alone(task: Callable[[Item], Result], item: Item) -> Result:
     with single_threaded_libraries():
         return task(item)
+
+
+def _wait_for(future: Future[Result]) -> Result:
+    """Ctrl-C cannot end a wait without a time limit once Polars has set SA_RESTART on SIGINT."""
+    while not future.done():
+        wait([future], timeout=0.2)
+    return future.result()
 
 
 def _collect(results: Iterator[Result], total: int, stage: str | None) -> list[Result]:
@@ -99,40 +108,3 @@ def _cores() -> int:
     share = os.environ.get("OMP_NUM_THREADS", "")
     cores = int(joblib.cpu_count())
     return min(cores, int(share)) if share.isdigit() and int(share) > 0 else cores
-
-
-class _BlasLimit:
-    """BLAS has one setting for the whole process: the first user sets it, the last restores it."""
-
-    def __init__(self) -> None:
-        self.lock, self.users = threading.Lock(), 0
-        self.limiter: Any = None
-
-    def __enter__(self) -> None:
-        with self.lock:
-            if not self.users:
-                self.limiter = _libraries("blas").limit(limits=1)
-            self.users += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self.lock:
-            self.users -= 1
-            if not self.users:
-                self.limiter.restore_original_limits()
-
-
-_blas_limit = _BlasLimit()
-if hasattr(os, "register_at_fork"):  # Another thread may hold the lock at the moment of a fork.
-    os.register_at_fork(after_in_child=lambda: setattr(_blas_limit, "lock", threading.Lock()))
-
-
-@cache
-def _libraries(kind: str) -> Any:
-    return ThreadpoolController().select(user_api=kind)
-
-
-@contextmanager
-def single_threaded_libraries() -> Iterator[None]:
-    """Hold BLAS and OpenMP to one thread. OpenMP's setting belongs to the calling thread."""
-    with _blas_limit, _libraries("openmp").limit(limits=1):
-        yield

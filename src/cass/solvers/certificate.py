@@ -4,8 +4,6 @@ The dual norm of the trace Lasso is Ω*(u) = min ‖M‖₂ over all M with diag
 M = S⁻¹ X Diag(u / weights) with weights_i = x_iᵀ S⁻¹ x_i meets that constraint, so ‖M‖₂ ≥ Ω*(u).
 """
 
-from typing import Any
-
 import numpy as np
 
 from cass.runtime.arrays import Array
@@ -48,7 +46,7 @@ def certify_shared(
     return norms, dual_norms
 
 
-def _largest_eigenvalue(grams: Array) -> Any:
+def _largest_eigenvalue(grams: Array) -> Array:
     """An upper bound. Near an optimum the value is just above 1, where bisection is tight."""
     if suits_lanes(grams):
         return 1 + excess_over_one(grams, 1e-14, 1e6, 12)

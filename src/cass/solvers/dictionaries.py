@@ -1,7 +1,7 @@
 """The matrices X of a batch of problems: one for each problem, or one that all share."""
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,18 +16,19 @@ class Stacked(Batch):
 
     atoms: Array
 
-    def combine(self, coef: Array) -> Any:
+    def combine(self, coef: Array) -> Array:
         """X w"""
         return (self.atoms @ coef[:, :, None])[:, :, 0]
 
-    def correlate(self, vectors: Array) -> Any:
+    def correlate(self, vectors: Array) -> Array:
         """Xᵀ v"""
         return (vectors[:, None, :] @ self.atoms)[:, 0, :]
 
-    def scatter(self, weights: Array) -> Any:
+    def scatter(self, weights: Array) -> Array:
         """X Diag(weights) Xᵀ, for weights ≥ 0"""
         scaled = self.atoms * np.sqrt(weights)[:, None, :]
-        return scaled @ scaled.mT
+        scatter: Array = scaled @ scaled.mT
+        return scatter
 
 
 class SharedAtoms:
@@ -45,23 +46,24 @@ class Shared(Batch):
 
     atoms: SharedAtoms
     usable: Array
-    dtype: Any = float  # of the d × d matrices
+    dtype: type[float | np.floating] = float  # of the d × d matrices
 
-    def combine(self, coef: Array) -> Any:
+    def combine(self, coef: Array) -> Array:
         """X w"""
         return coef @ self.atoms.exact.T
 
-    def correlate(self, vectors: Array) -> Any:
+    def correlate(self, vectors: Array) -> Array:
         """Xᵀ v"""
-        return vectors @ self.atoms.exact * self.usable
+        correlations: Array = vectors @ self.atoms.exact * self.usable
+        return correlations
 
-    def scatter(self, weights: Array) -> Any:
+    def scatter(self, weights: Array) -> Array:
         """X Diag(weights) Xᵀ"""
         padded = self.atoms.padded[np.dtype(self.dtype)]
         weights = (weights * self.usable).astype(padded.dtype)
         return products.scatter(padded, weights[:, None, :], len(self.atoms.exact))
 
-    def quadratic_forms(self, matrices: Array) -> Any:
+    def quadratic_forms(self, matrices: Array) -> Array:
         """diag(Xᵀ P X), for symmetric P"""
         padded = self.atoms.padded[matrices.dtype]
         return products.quadratic_forms(padded, matrices)[:, : self.usable.shape[1]]

@@ -10,7 +10,7 @@ from cass.solvers.dictionaries import Shared, SharedAtoms
 from cass.solvers.losses import Absolute, Squared
 from cass.solvers.penalties import SharedSwept
 from cass.solvers.reweighted import Outcome, minimise
-from cass.solvers.solution import Solution
+from cass.solvers.solution import Solutions
 from cass.solvers.stacked import LOOSE_TOL, Settings, Units, solve_stacked
 from cass.solvers.working_sets import solve_by_working_sets
 
@@ -46,7 +46,7 @@ class LeaveOneOut:
             return 8
         return 16 * int(np.clip(40_000 // max(n_features**2, 4 * n_points), 1, 10))
 
-    def __call__(self, rows: Array) -> Solution:
+    def __call__(self, rows: Array) -> Solutions:
         """Solve the problems of these rows, with a coefficient for every point."""
         usable = np.ones((len(rows), len(self.unit)))
         usable[np.arange(len(rows)), rows] = 0

@@ -5,7 +5,6 @@ A step returns the coefficients w and a dual vector v with Xᵀv = alpha · weig
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -34,25 +33,25 @@ class Loss(Batch, ABC):
         """Solve the weighted ridge problem."""
 
     @abstractmethod
-    def value(self, coef: Array) -> Any:
+    def value(self, coef: Array) -> Array:
         """The data term at `coef`."""
 
     @abstractmethod
-    def lower_bound(self, dual: Array, dual_norm: Array) -> Any:
+    def lower_bound(self, dual: Array, dual_norm: Array) -> Array:
         """The dual objective at the best feasible multiple of v, if Ω*(Xᵀv) ≤ alpha dual_norm."""
 
-    def dual_at(self, coef: Array) -> Any:
+    def dual_at(self, coef: Array) -> Array:
         """The dual vector that would belong to `coef` if it were optimal."""
         return self.residual(coef)
 
     def reweight(self, coef: Array, smoothing: Array) -> None:
         """Majorise the data term at `coef`, if it is not a quadratic already."""
 
-    def curvature(self) -> Any:
+    def curvature(self) -> Array | float:
         """Smoothing by ε adds about ε² curvature / 2 to the data term."""
         return 0
 
-    def residual(self, coef: Array) -> Any:
+    def residual(self, coef: Array) -> Array:
         return self.targets - self.design.combine(coef)
 
     def _step_in_features(self, weights: Array, slack: Array) -> tuple[Array, Array]:
@@ -82,22 +81,24 @@ class Squared(Loss):
         coef = _solve(self.gram.copy(), ridge, self.design.correlate(self.targets))
         return coef, self.residual(coef)
 
-    def value(self, coef: Array) -> Any:
+    def value(self, coef: Array) -> Array:
         residual = self.residual(coef)
-        return np.vecdot(residual, residual) / 2
+        misfit: Array = np.vecdot(residual, residual) / 2
+        return misfit
 
-    def lower_bound(self, dual: Array, dual_norm: Array) -> Any:
+    def lower_bound(self, dual: Array, dual_norm: Array) -> Array:
         linear, quadratic = np.vecdot(self.targets, dual), np.vecdot(dual, dual)
         best = np.maximum(linear, 0) / nonzero(quadratic)
         scale = best / np.maximum(1, best * dual_norm)
-        return scale * linear - scale**2 * quadratic / 2
+        bound: Array = scale * linear - scale**2 * quadratic / 2
+        return bound
 
 
 @dataclass
 class Absolute(Loss):
     """‖y − Xw‖₁, majorised by Σ residual_j² / (2 spread_j)."""
 
-    spread: Any = None
+    spread: Array | None = None
 
     def step(self, weights: Array) -> tuple[Array, Array]:
         spread = self.spread
@@ -112,21 +113,23 @@ class Absolute(Loss):
         error = _solve(gram, ridge, self.design.correlate(dual) - ridge * coef)
         return coef + error, dual - self.design.combine(error) / spread
 
-    def value(self, coef: Array) -> Any:
-        return np.abs(self.residual(coef)).sum(axis=1)
+    def value(self, coef: Array) -> Array:
+        misfit: Array = np.abs(self.residual(coef)).sum(axis=1)
+        return misfit
 
-    def lower_bound(self, dual: Array, dual_norm: Array) -> Any:
+    def lower_bound(self, dual: Array, dual_norm: Array) -> Array:
         excess = np.maximum(dual_norm, np.abs(dual).max(axis=1))
-        return np.vecdot(self.targets, dual) / nonzero(excess)
+        bound: Array = np.vecdot(self.targets, dual) / nonzero(excess)
+        return bound
 
-    def dual_at(self, coef: Array) -> Any:
+    def dual_at(self, coef: Array) -> Array:
         return np.sign(self.residual(coef))
 
     def reweight(self, coef: Array, smoothing: Array) -> None:
         self.spread = np.sqrt(self.residual(coef) ** 2 + smoothing[:, None] ** 2)
 
-    def curvature(self) -> Any:
-        return (1 / self.spread).sum(axis=1)
+    def curvature(self) -> Array | float:
+        return 0 if self.spread is None else (1 / self.spread).sum(axis=1)
 
 
 @dataclass
@@ -138,11 +141,12 @@ class Exact(Loss):
     def step(self, weights: Array) -> tuple[Array, Array]:
         return self._step_in_features(weights, self.vacant)
 
-    def value(self, coef: Array) -> Any:
+    def value(self, coef: Array) -> Array:
         return np.where(np.linalg.norm(self.residual(coef), axis=1) <= FEASIBLE, 0, np.inf)
 
-    def lower_bound(self, dual: Array, dual_norm: Array) -> Any:
-        return np.vecdot(self.targets, dual) / nonzero(dual_norm)
+    def lower_bound(self, dual: Array, dual_norm: Array) -> Array:
+        bound: Array = np.vecdot(self.targets, dual) / nonzero(dual_norm)
+        return bound
 
 
 def _solve(matrices: Array, shift: Array, right_sides: Array) -> Array:

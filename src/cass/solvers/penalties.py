@@ -7,7 +7,7 @@ differ in how they move that basis towards the eigenvectors. Any basis gives val
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -22,19 +22,22 @@ from cass.solvers.kernels import excess_over_one, jacobi_sweep
 _EXCESS_CEILING = 16.0
 _BISECTIONS = 7
 
+# Stands for the arrays that `reweight` sets, and which nothing reads before it has run.
+_UNSET = cast(Array, None)
+
 
 @dataclass
 class Penalty(Batch, ABC):
     """The penalty of a batch of problems."""
 
-    scales: Any = field(default=None, kw_only=True)
+    scales: Array = field(default=_UNSET, kw_only=True)
 
     @abstractmethod
     def reweight(self, magnitudes: Array) -> Array:
         """Fit S to coefficients of these magnitudes, and return the weights."""
 
     @abstractmethod
-    def estimate_dual_norm(self, ratios: Array, tol: float) -> Any:
+    def estimate_dual_norm(self, ratios: Array, tol: float) -> Array:
         """‖S⁻¹ X Diag(ratios)‖₂, cheaply, to be trusted near 1 only."""
 
     @abstractmethod
@@ -72,7 +75,7 @@ class Decomposed(_Rotated):
     """
 
     precise: bool = True
-    magnitudes: Any = None
+    magnitudes: Array = _UNSET
 
     def _rotate(self, magnitudes: Array) -> None:
         self.magnitudes = magnitudes
@@ -80,9 +83,10 @@ class Decomposed(_Rotated):
         vectors = svd(scaled)[0] if self.precise else eigh(scaled @ scaled.mT)[1][:, :, ::-1].copy()
         self.atoms = vectors.mT @ self.atoms
 
-    def estimate_dual_norm(self, ratios: Array, tol: float) -> Any:
+    def estimate_dual_norm(self, ratios: Array, tol: float) -> Array:
         # With the best S, S⁻¹ X Diag(magnitudes) has orthonormal rows.
-        return np.abs(ratios / self.magnitudes).max(axis=1)
+        largest: Array = np.abs(ratios / self.magnitudes).max(axis=1)
+        return largest
 
 
 @dataclass
@@ -92,7 +96,7 @@ class Swept(_Rotated):
     def _rotate(self, magnitudes: Array) -> None:
         jacobi_sweep(Stacked(self.atoms).scatter(magnitudes**2), self.atoms)
 
-    def estimate_dual_norm(self, ratios: Array, tol: float) -> Any:
+    def estimate_dual_norm(self, ratios: Array, tol: float) -> Array:
         return _spectral_norm(Stacked(self.atoms).scatter(ratios**2), self.scales, tol)
 
 
@@ -110,19 +114,21 @@ class SharedSwept(Penalty):
         inverse = self.bases.mT @ (self.bases / self.scales[:, :, None])
         return nonzero(self.dictionary.quadratic_forms(inverse))
 
-    def estimate_dual_norm(self, ratios: Array, tol: float) -> Any:
+    def estimate_dual_norm(self, ratios: Array, tol: float) -> Array:
         return _spectral_norm(self._rotated_scatter(ratios), self.scales, tol)
 
     def certify(self, coef: Array, correlations: Array) -> tuple[Array, Array]:
         exact = replace(self.dictionary, dtype=float)
         return certificate.certify_shared(exact, self.bases, self.scales, coef, correlations)
 
-    def _rotated_scatter(self, factors: Array) -> Any:
-        return self.bases @ self.dictionary.scatter(factors**2) @ self.bases.mT
+    def _rotated_scatter(self, factors: Array) -> Array:
+        rotated: Array = self.bases @ self.dictionary.scatter(factors**2) @ self.bases.mT
+        return rotated
 
 
-def _spectral_norm(scatter: Array, scales: Array, tol: float) -> Any:
+def _spectral_norm(scatter: Array, scales: Array, tol: float) -> Array:
     """‖M‖₂ for M Mᵀ = S⁻¹ scatter S⁻¹, or 1 if it is less."""
     scatter /= scales[:, :, None]
     scatter /= scales[:, None, :]
-    return np.sqrt(1 + excess_over_one(scatter, tol / 16, _EXCESS_CEILING, _BISECTIONS))
+    norms: Array = np.sqrt(1 + excess_over_one(scatter, tol / 16, _EXCESS_CEILING, _BISECTIONS))
+    return norms

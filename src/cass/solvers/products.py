@@ -5,14 +5,12 @@ products x xᵀ, but that matrix has m d²/2 entries and is read from memory at 
 `atoms` is d × m, padded with zeros to a multiple of `TILE` both ways.
 """
 
-from typing import Any
-
 import numpy as np
 
 from cass.runtime.arrays import Array
 from cass.runtime.compiling import compiled, inlined
 from cass.solvers.kernels import group_buffer, load_group
-from cass.solvers.lanes import as_lanes
+from cass.solvers.lanes import Lane, as_lanes
 
 TILE = 4
 
@@ -86,7 +84,9 @@ def quadratic_forms(atoms: Array, factors: Array) -> Array:
 
 
 @inlined
-def _add_scaled(sums: Any, factor: Any, x: Any) -> tuple[Any, Any, Any, Any]:
+def _add_scaled(
+    sums: tuple[Lane, ...], factor: Lane, x: tuple[float, ...]
+) -> tuple[Lane, Lane, Lane, Lane]:
     return (
         sums[0] + factor * x[0],
         sums[1] + factor * x[1],

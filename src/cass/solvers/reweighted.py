@@ -6,7 +6,6 @@ problem leaves the batch only when its unsmoothed gap is proven to be small enou
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -55,7 +54,7 @@ class Outcome:
         self.objective[problems[better]] = objective[better]
         self.bound[problems] = np.fmax(self.bound[problems], bound)
 
-    def within(self, tol: float) -> Any:
+    def within(self, tol: float) -> Array:
         return self.objective * (1 - tol) <= self.bound
 
 
@@ -158,12 +157,14 @@ class _Iterate(Batch):
         objective = loss.value(coef) + loss.alpha * norm
         outcome.improve(self.problems, coef, objective, loss.lower_bound(dual, dual_norm))
 
-    def _squares(self) -> Any:
-        return self.anchor**2 + self.smoothing[:, None] ** 2
+    def _squares(self) -> Array:
+        squares: Array = self.anchor**2 + self.smoothing[:, None] ** 2
+        return squares
 
-    def _extrapolate(self, coef: Array) -> Any:
+    def _extrapolate(self, coef: Array) -> Array:
         """Nesterov's momentum, reset wherever the last step went against it."""
         change = coef - self.coef
         opposed = np.vecdot(self.weights * (self.anchor - coef), change) > 0
         self.streak = np.where(opposed, 0, self.streak + 1)
-        return coef + (self.streak / (self.streak + 3))[:, None] * change
+        anchor: Array = coef + (self.streak / (self.streak + 3))[:, None] * change
+        return anchor

@@ -1,7 +1,6 @@
 """One trace-Lasso problem, by either solver."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +11,7 @@ from cass.runtime.checks import check_choice, check_count, check_finite, check_p
 from cass.runtime.linalg import nonzero, row_norms, singular_values
 from cass.solvers.adm import ADM, run_adm
 from cass.solvers.losses import LOSSES
-from cass.solvers.solution import Solution, warn_if_unconverged
+from cass.solvers.solution import OneSolution, Solution, warn_if_unconverged
 from cass.solvers.stacked import Settings, solve_stacked
 
 MAX_ITER = 10_000
@@ -27,7 +26,7 @@ def trace_lasso(
     solver: str | ADM = "auto",
     tol: float = 1e-6,
     max_iter: int = MAX_ITER,
-) -> Solution:
+) -> OneSolution:
     """Express y by the columns of X under the trace Lasso.
 
     ==================  ========================================
@@ -66,7 +65,8 @@ def trace_lasso(
         )
     check_finite(atoms, "X")
     check_finite(target, "y")
-    solution = solve_one(atoms, target, 1.0 if loss == "exact" else alpha, settings, solver)
+    weight = 1.0 if loss == "exact" or alpha is None else alpha
+    solution = solve_one(atoms, target, weight, settings, solver)
     warn_if_unconverged(solution, tol)
     return solution
 
@@ -83,21 +83,23 @@ def check_settings(loss: str, solver: str | ADM, tol: float, max_iter: int) -> S
 def solve_one(
     atoms: Array,
     target: Array,
-    alpha: Any,
+    alpha: float,
     settings: Settings,
     solver: str | ADM = "auto",
     start: Array | None = None,
-) -> Solution:
+) -> OneSolution:
     """Solve a problem whose input has been checked."""
     if solver != "auto":
         options = solver if isinstance(solver, ADM) else ADM()
         return _solve_by_adm(atoms, target, alpha, settings, options)
     starts = None if start is None else start[None]
     batch = solve_stacked(atoms[None], target[None], np.array([alpha], float), settings, starts)
-    solution = Solution(batch.coef[0], *(field.item() for field in list(vars(batch).values())[1:]))
+    solution: OneSolution = Solution(
+        batch.coef[0], *(field.item() for field in list(vars(batch).values())[1:])
+    )
     if settings.loss == "exact":
         return solution
-    # Smoothing leaves crumbs where the optimum has zeros. Drop them if the objective agrees.
+    # Smoothing leaves tiny values where the optimum has zeros. Drop them if the objective agrees.
     effects = np.abs(solution.coef) * row_norms(atoms.T)
     for level in (1e-3, 1e-5, 1e-7):
         coef = np.where(effects < level * effects.max(), 0, solution.coef)
@@ -116,21 +118,20 @@ def objective(atoms: Array, target: Array, coef: Array, alpha: float, loss: str)
 
 def _solve_by_adm(
     atoms: Array, target: Array, alpha: float, settings: Settings, options: ADM
-) -> Solution:
+) -> OneSolution:
     """Algorithm 1's own multipliers bound the optimum loosely, so the default solver bounds it."""
     tight = Settings(settings.loss, settings.tol / 10, MAX_ITER)
     reference = solve_one(atoms, target, alpha, tight)
     coef, n_iter = run_adm(atoms, target, alpha, settings.loss, options, settings.max_iter)
-    if (
-        settings.loss == "exact"
-    ):  # An infeasible point has no gap, so take the nearest feasible one.
+    if settings.loss == "exact":
+        # An infeasible point has no gap, so take the nearest feasible one.
         norms = nonzero(row_norms(atoms.T))
         coef = coef + np.linalg.lstsq(atoms / norms, target - atoms @ coef)[0] / norms
     value = objective(atoms, target, coef, alpha, settings.loss)
     return replace(_against(reference, coef, value, settings.tol), n_iter=n_iter)
 
 
-def _against(proof: Solution, coef: Array, value: float, tol: float) -> Solution:
+def _against(proof: OneSolution, coef: Array, value: float, tol: float) -> OneSolution:
     """Other coefficients, certified by the lower bound of `proof`."""
     gap = max(value - (proof.objective - proof.dual_gap), 0.0)
     return Solution(coef, value, gap, proof.n_iter, gap <= tol * value)

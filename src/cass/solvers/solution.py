@@ -3,14 +3,20 @@
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Generic, TypeAlias, TypeVar
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
+from cass.runtime.arrays import Array, Matrix
+
+Value = TypeVar("Value", float, Array)
+Count = TypeVar("Count", int, Array)
+Flag = TypeVar("Flag", bool, Array)
+
 
 @dataclass(frozen=True)
-class Solution:
+class Solution(Generic[Value, Count, Flag]):
     """Coefficients, with a proof of how near they are to the optimum.
 
     From `trace_lasso` every field but `coef` is a number. From `self_representation` every field
@@ -30,30 +36,35 @@ class Solution:
         Whether `dual_gap <= tol * objective`.
     """
 
-    coef: Any
-    objective: Any
-    dual_gap: Any
-    n_iter: Any
-    converged: Any
+    coef: Matrix
+    objective: Value
+    dual_gap: Value
+    n_iter: Count
+    converged: Flag
 
     @property
-    def relative_gap(self) -> Any:
+    def relative_gap(self) -> Value:
         """`dual_gap / objective`, and 0 where the objective is 0."""
-        return self.dual_gap / np.where(self.objective > 0, self.objective, 1)[()]
+        gap: Value = self.dual_gap / (self.objective + (self.objective <= 0))
+        return gap
 
 
-def concatenate(parts: Iterable[Solution]) -> Solution:
+OneSolution: TypeAlias = Solution[float, int, bool]
+Solutions: TypeAlias = Solution[Array, Array, Array]
+
+
+def concatenate(parts: Iterable[Solutions]) -> Solutions:
     """Join the solutions of several batches."""
     columns = zip(*(vars(part).values() for part in parts), strict=True)
     return Solution(*map(np.concatenate, columns))
 
 
-def warn_if_unconverged(solution: Solution, tol: float) -> None:
+def warn_if_unconverged(solution: OneSolution | Solutions, tol: float) -> None:
     """Give one warning for all the problems that missed the tolerance."""
     warn_of_gaps(np.where(solution.converged, 0, solution.relative_gap), tol, stacklevel=4)
 
 
-def warn_of_gaps(gaps: Any, tol: float, stacklevel: int = 3) -> None:
+def warn_of_gaps(gaps: float | Array, tol: float, stacklevel: int = 3) -> None:
     """The same, from relative gaps."""
     if missed := np.count_nonzero(~(np.asarray(gaps) <= tol)):
         total = np.size(gaps)

@@ -1,7 +1,6 @@
 """Solve a batch of problems that each bring a dictionary of any shape, rank and scale."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from cass.solvers.kernels import suits_lanes
 from cass.solvers.losses import FEASIBLE, Absolute, Exact, Loss, Squared
 from cass.solvers.penalties import Decomposed, Swept
 from cass.solvers.reweighted import Outcome, minimise
-from cass.solvers.solution import Solution
+from cass.solvers.solution import Solution, Solutions
 
 # Float32 and eigenvectors of squares are tried for tolerances from here up.
 LOOSE_TOL = 1e-4
@@ -52,7 +51,7 @@ class Units:
         scaled: Array = coef * (self.atoms / self.targets[:, None])
         return scaled
 
-    def restore(self, outcome: Outcome, tol: float) -> Solution:
+    def restore(self, outcome: Outcome, tol: float) -> Solutions:
         factor = self.targets**2 if self.loss == "squared" else self.targets
         return Solution(
             coef=outcome.coef * (self.targets[:, None] / self.atoms),
@@ -65,7 +64,7 @@ class Units:
 
 def solve_stacked(
     atoms: Array, targets: Array, alpha: Array, settings: Settings, start: Array | None = None
-) -> Solution:
+) -> Solutions:
     """Solve for `atoms` (problems × d × m), `targets` (problems × d) and one alpha each."""
     units = Units(nonzero(row_norms(atoms.mT)), nonzero(row_norms(targets)), settings.loss)
     loss, compact = _pose(
@@ -96,7 +95,8 @@ def _pose(atoms: Array, targets: Array, alpha: Array, loss: str) -> tuple[Loss, 
         return _pose_exact(atoms, targets, alpha)
     reduced, compact, compact_targets = atoms, atoms, targets
     if n_features > n_atoms + 1:
-        triangle: Any = np.linalg.qr(np.concatenate([atoms, targets[:, :, None]], axis=2), mode="r")
+        joined = np.concatenate([atoms, targets[:, :, None]], axis=2)
+        triangle = np.asarray(np.linalg.qr(joined, mode="r"))
         compact, compact_targets = triangle[:, :, :-1].copy(), triangle[:, :, -1]
         reduced = compact[:, :-1]  # The last row holds only what the target has outside the span.
     if loss == "absolute":  # not invariant under rotation

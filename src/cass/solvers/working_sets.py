@@ -1,12 +1,11 @@
 """Wide dictionaries: solve on a few atoms, add those that the residual asks for, and repeat."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from cass.runtime.arrays import Array
-from cass.solvers.solution import Solution, concatenate
+from cass.solvers.solution import Solutions, concatenate
 from cass.solvers.stacked import Settings, solve_stacked
 
 # Sets double from this size while they hold under this share of the atoms. On handwritten digits
@@ -19,7 +18,7 @@ SUPPORT_LEVEL = 1e-3  # coefficients above this share of the largest count as in
 
 def solve_by_working_sets(
     points: Array, usable: Array, targets: Array, alpha: Array, settings: Settings
-) -> Solution:
+) -> Solutions:
     """Express each target by the unit-length `points` that its row of `usable` sets to 1.
 
     The last working set is the whole dictionary, so the certificate covers the whole problem, and
@@ -44,7 +43,7 @@ def solve_by_working_sets(
     )
 
 
-def _priority(points: Array, coef: Array, dual: Array) -> Any:
+def _priority(points: Array, coef: Array, dual: Array) -> Array:
     """What an atom gains over what it costs: the norm charges only for what it adds to the span."""
     support = np.abs(coef) > SUPPORT_LEVEL * np.abs(coef).max()
     inside = points @ np.linalg.qr(points[support].T)[0]

@@ -13,14 +13,25 @@ from cass.runtime.compiling import compiled_in_place, inlined
 from cass.solvers.gram import steps
 from cass.solvers.gram.iteration import Iterates
 from cass.solvers.gram.problems import Problems
-from cass.solvers.lanes import Lane, LaneArray, as_lanes, if_positive, lane_buffer, sqrt, zero
+from cass.solvers.lanes import (
+    Lane,
+    LaneArray,
+    as_lanes,
+    if_positive,
+    lane_buffer,
+    sqrt,
+    total,
+    zero,
+)
 from cass.solvers.reweighted import Outcome
 
 # The gap is located to a quarter of the tolerance.
 _BISECTIONS = 3
 
-# The lengths of the rows sum to at least Ω(w). These sweeps bring the sum down to it.
-_POLISHING_SWEEPS = 4
+# The lengths of the rows sum to at least Ω(w). Sweeps bring the sum down to it, until one gains
+# less than `_POLISHED` in all the lanes together.
+_POLISHING_SWEEPS = 10
+_POLISHED = 1e-9
 
 # Rows of `_Group.vectors`, and entries of `_Group.numbers`.
 _MAGNITUDES, _COEF, _WEIGHTS, _RATIOS, _SCALES = range(5)
@@ -117,15 +128,18 @@ def _bound(group: _Group, tol: float, sweeps: int) -> None:
     numbers[_LOWER] = proven * (linear - 0.5 * proven * quadratic)
     for _ in range(sweeps):
         steps.orthogonalise(rows, work)
-    numbers[_UPPER] = 0.5 * quadratic + alpha * _sum_of_lengths(rows)
+        before, objective = objective, 0.5 * quadratic + alpha * _sum_of_lengths(rows)
+        if total(if_positive(objective, before / objective - 1, 0)) < _POLISHED:
+            break
+    numbers[_UPPER] = objective
 
 
 @inlined
 def _sum_of_lengths(rows: LaneArray) -> Lane:
-    total = zero(rows)
+    lengths = zero(rows)
     for p in range(len(rows)):
-        total += sqrt(steps.dot(rows[p], rows[p]))
-    return total
+        lengths += sqrt(steps.dot(rows[p], rows[p]))
+    return lengths
 
 
 @inlined

@@ -9,7 +9,7 @@ from cass.solvers.gram.certificate import certify
 from cass.solvers.gram.iteration import iterate
 from cass.solvers.gram.problems import RANK_CUTOFF, Problems, factorise, gram_matrices
 from cass.solvers.reweighted import Outcome
-from cass.solvers.solution import Solution
+from cass.solvers.solution import Solutions
 from cass.solvers.stacked import LOOSE_TOL, Settings, Units, solve_stacked
 
 # With more atoms a group of lanes no longer stays in cache.
@@ -42,7 +42,7 @@ class GramSolver:
         self.alpha, self.indices, self.settings = alpha, indices, settings
         self.block_size = min(_BLOCK_ENTRIES // (indices.shape[1] + 1) ** 2, 512)
 
-    def __call__(self, rows: Array) -> Solution:
+    def __call__(self, rows: Array) -> Solutions:
         """Solve the problems of these rows, with a coefficient for each candidate."""
         with np.errstate(all="ignore"):  # A breakdown shows as NaN, which proves nothing.
             solution = self._attempt(rows)
@@ -54,7 +54,7 @@ class GramSolver:
                 getattr(solution, name)[missed] = field
         return solution
 
-    def _attempt(self, rows: Array) -> Solution:
+    def _attempt(self, rows: Array) -> Solutions:
         tol, max_iter = self.settings.tol, self.settings.max_iter
         grams = gram_matrices(self.points, np.column_stack([self.indices[rows], rows]))
         squares = np.einsum("bii->bi", grams)

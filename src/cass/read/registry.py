@@ -99,6 +99,7 @@ _TEXT = Format("text", "tables.formats.delimited", "")
 
 # What people pass by mistake, and what to tell them.
 _REFUSALS = {
+    _ZIP + rb".{26,300}data\.pkl": "is a PyTorch file, which could run code. Save it as .npz.",
     _ZIP: "is a zip archive, but no workbook or .npz. Unpack it first.",
     rb".{257}ustar": "is a tar archive. Unpack it first.",
     rb"\x80[\x02-\x05]": "is a pickle, which could run code. Save it as .npy or .csv.",
@@ -151,6 +152,8 @@ def open_variables(
     with ExitStack() as opened:
         with source.parsing():
             variables = found.reader.read(source, options, opened)
+        if not variables:
+            raise ValueError(f"{source.name} holds no arrays that can be read.")
         yield {variable.name: variable for variable in variables}
 
 

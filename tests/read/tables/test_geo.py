@@ -6,7 +6,7 @@ import pytest
 SERIES = """!Series_title\t"Three "livers" and a heart"
 !Series_sample_id\t"GSM1 GSM2 GSM3 "
 
-!Sample_title\t"first"\t"second"\t"third"
+!Sample_title\t"first, 5'11""\t"second"\t"third"
 !Sample_characteristics_ch1\t"age: 30"\t"tissue: heart"\t"age: 41"
 !Sample_characteristics_ch1\t"tissue: liver"\t""\t"tissue: liver"
 !series_matrix_table_begin

@@ -124,3 +124,10 @@ def test_the_several_headers_of_pandas(read):
     columns = pd.MultiIndex.from_product([["a", "b"], ["u", "v"]])
     content = pd.DataFrame(VALUES, pd.Index(list("klmnop"), name="who"), columns).to_csv()
     np.testing.assert_array_equal(read(content).data, VALUES)
+
+
+def test_rising_rows_with_gaps_are_all_samples(read):
+    rows = np.outer([1, 2.5, 0.5], np.arange(1.0, 10))
+    rows[1, 4] = rows[2, 6] = np.nan
+    content = pd.DataFrame(rows).to_csv(header=False, index=False, sep=" ", na_rep="NA")
+    np.testing.assert_array_equal(read(content).data, rows)

@@ -20,6 +20,10 @@ def test_any_word_is_a_name(read, counts, first, end):
     assert dataset.sample_names == WORDS
 
 
+def test_the_nodes_of_a_graph_have_numbers_for_words(read):
+    assert read("2 3\n34 0.5 -1 2\n7 1.5 3 0\n").sample_names == ["34", "7"]
+
+
 def test_missing_lines_are_noticed(read, counts):
     with pytest.raises(ValueError, match="announces 20 words, but it has 12"):
         read("20 10\n" + lines(WORDS, counts))

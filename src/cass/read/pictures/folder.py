@@ -71,7 +71,7 @@ def read(source: Source, options: Options) -> Dataset:
 
 
 def _files(folder: Path) -> list[Path]:
-    """Every file below `folder`, with 2.png before 10.png."""
+    """Every file below `folder`, in natural order."""
 
     def fail(error: OSError) -> None:
         raise error
@@ -84,10 +84,11 @@ def _files(folder: Path) -> list[Path]:
         else:
             seen.add(real)
             files += [Path(parent, name) for name in names]
-    return sorted(files, key=lambda path: (list(map(_natural_order, path.parts)), path))
+    return sorted(files, key=lambda path: (list(map(natural_order, path.parts)), path))
 
 
-def _natural_order(name: str) -> list[str | int]:
+def natural_order(name: str) -> list[str | int]:
+    """A key that sorts 2.png before 10.png."""
     return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", name.casefold())]
 
 

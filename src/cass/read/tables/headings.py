@@ -70,15 +70,19 @@ def _grid(rows: list[Row], positions: list[int]) -> NDArray[np.float64]:
 
 
 def _in_order(grid: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """For each row, whether its numbers only rise or only fall. A few gaps do not matter."""
     left, right = grid[:, :-1], grid[:, 1:]
-    return np.asarray((left < right).all(axis=1) | (left > right).all(axis=1))
+    n_known = (~np.isnan(left) & ~np.isnan(right)).sum(axis=1)
+    n_ordered = np.maximum((left < right).sum(axis=1), (left > right).sum(axis=1))
+    return np.asarray((n_ordered == n_known) & (2 * n_known >= left.shape[1]))
 
 
 def _even(grid: NDArray[np.float64]) -> NDArray[np.bool_]:
     with np.errstate(all="ignore"):
         steps = np.diff(grid)
-        are_equal = np.isclose(steps, steps[:, :1], rtol=0.02, atol=0).all(axis=1)
-    return np.asarray(_in_order(grid) & are_equal)
+        largest = np.fmax.reduce(steps, axis=1, keepdims=True, initial=-np.inf)
+        are_equal = np.isclose(steps, largest, rtol=0.02, atol=0) | np.isnan(steps)
+    return np.asarray(_in_order(grid) & are_equal.all(axis=1))
 
 
 def _is_far(row: NDArray[np.float64], others: NDArray[np.float64]) -> bool:

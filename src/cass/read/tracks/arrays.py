@@ -20,8 +20,8 @@ _USUAL_NAMES = ("y", "y sparse", "pred tracks", "tracks", "trajs 2d", "trajs", "
 _FRAMES_FIRST = re.compile(r"pred tracks|trajs( .*)?")  # CoTracker and PIPs.
 _VISIBLE = re.compile(r"m|masks?|(.+ )?(vis|visibs?|visibles?|visibilit(y|ies)|valids?)( .+)?")
 _OCCLUDED = re.compile(r"(.+ )?(occ|occluded|occlusions?)( .+)?|expected dist")
-# Points move far less from frame to frame than they lie apart. On Hopkins 155 and KT3DMoSeg the
-# ratio is above this, and so it is for a grid of queries.
+# Points move far less from frame to frame than they lie apart. The least ratio in Hopkins 155
+# and KT3DMoSeg is 3.5.
 _CLEARLY_SMOOTHER = 2
 
 

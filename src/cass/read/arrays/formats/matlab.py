@@ -17,8 +17,9 @@ from cass.read.source import Source
 from cass.runtime.memory import check_fits
 
 _KINDS = {"char": "U", "cell": "U", "object": "V", "function": "V", "opaque": "V", "struct": "V"}
-_HEADER_BYTES, _START_BYTES = 128, 1024
-_COMPRESSED, _SPARSE = 15, 5  # The format's codes for a type of element and for a class.
+_HEADER_BYTES, _START_BYTES = 128, 4096
+_COMPRESSED = 15  # The format's code for a type of element,
+_SPARSE, _OPAQUE = 5, 17  # and for two classes of array.
 
 
 def recognises(source: Source) -> bool:
@@ -60,14 +61,12 @@ def _listing(source: Source) -> Iterator[tuple[str, tuple[int, ...], str, bool]]
             yield from ((*entry, entry[2] == "sparse") for entry in whosmat(file))
         return
     for start in _starts(source):
-        try:
-            ((name, shape, matlab_class),) = whosmat(
-                io.BytesIO(source.start[:_HEADER_BYTES] + start)
-            )
-        except TypeError:
-            continue
-        if name != "__function_workspace__":
-            yield name, shape, matlab_class, _is_sparse(source, start)
+        (flags,) = struct.unpack_from(f"{_byte_order(source)}I", start, 16)
+        code = flags & 0xFF  # It also tells a sparse matrix of truth values from a dense one.
+        if code != _OPAQUE:
+            (entry,) = whosmat(io.BytesIO(source.start[:_HEADER_BYTES] + start))
+            if entry[0] != "__function_workspace__":
+                yield (*entry, code == _SPARSE)
 
 
 def _starts(source: Source) -> Iterator[bytes]:
@@ -90,12 +89,6 @@ def _starts(source: Source) -> Iterator[bytes]:
 
 def _byte_order(source: Source) -> str:
     return "<" if source.start[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
-
-
-def _is_sparse(source: Source, start: bytes) -> bool:
-    """SciPy calls a sparse matrix of truth values "logical", just as a dense one."""
-    (flags,) = struct.unpack_from(f"{_byte_order(source)}I", start, 16)
-    return bool(flags & 0xFF == _SPARSE)
 
 
 def _fields(source: Source, name: str, structure: Any) -> Iterator[Variable]:

@@ -55,7 +55,10 @@ def _facts(preamble: Text, width: int) -> dict[str, list[str]]:
         wanted = re.match(rb'"?!Sample_(title|source_name|characteristics)(_ch\d)?', line)
         if wanted is None:
             continue
-        _, *cells = next(replace(preamble, content=line).rows())
+        if preamble.delimiter == "\t":  # GEO does not escape the quotation marks within a cell.
+            _, *cells = (x.removeprefix('"').removesuffix('"') for x in line.decode().split("\t"))
+        else:
+            _, *cells = next(replace(preamble, content=line).rows())
         field, channel = wanted[1].decode(), (wanted[2] or b"").decode().replace("_ch1", "")
         # A sample that lacks one characteristic has the next in its place, so each cell is named.
         for sample, cell in enumerate(cells[: width - 1], 1):

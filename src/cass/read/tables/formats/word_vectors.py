@@ -8,7 +8,7 @@ import polars as pl
 
 from cass.read.options import Options
 from cass.read.source import Source
-from cass.read.tables.cells import is_number
+from cass.read.tables.cells import is_number, is_word
 from cass.read.tables.formats import delimited
 from cass.read.tables.table import Table
 from cass.read.vocabulary import names_annotation, names_axis
@@ -32,13 +32,13 @@ def recognises(source: Source) -> bool:
     if not all(map(_NUMBER.fullmatch, numbers)):
         return False
     if counts:
-        return int(counts[2]) == len(numbers) and not all(is_number(row[0]) for row in rows)
+        return int(counts[2]) == len(numbers) > 1
     if len(numbers) < _FEWEST_DIMENSIONS:
         return False
-    is_table = all(is_number(row[0]) or re.fullmatch('".+"', row[0]) for row in rows[1:])
+    n_words = sum(is_word(row[0]) and not re.fullmatch('".+"', row[0]) for row in rows)
     is_heading = word.isalpha() and (names_annotation(word) or names_axis(word))
     in_order = len(set(np.sign(np.diff(np.array(numbers, dtype=float))))) == 1
-    return not (is_table or is_heading or in_order)
+    return 2 * n_words > len(rows) and not (is_heading or in_order)
 
 
 def read(source: Source, options: Options) -> Table:

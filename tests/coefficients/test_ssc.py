@@ -5,6 +5,7 @@ import pytest
 from cass import make_subspaces
 from cass.coefficients import ssc
 from cass.coefficients.method import Prepared
+from cass.solvers import elastic_net
 
 POINTS = make_subspaces(3, n_samples=12, n_features=8, dimension=3, noise=0.1, random_state=0)[0]
 
@@ -68,5 +69,5 @@ def test_a_failure_of_nnls_shows_in_the_gap(monkeypatch):
     def cycling(*args, **kwargs):
         raise RuntimeError("Maximum number of iterations reached.")
 
-    monkeypatch.setattr(ssc, "nnls", cycling)
+    monkeypatch.setattr(elastic_net, "nnls", cycling)
     assert solve(POINTS, 0.01, max_iter=2).gap.min() > 0.5

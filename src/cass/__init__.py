@@ -23,10 +23,12 @@ _HOMES = {
     "Subspace": "subspaces.subspace",
     "TraceLasso": "estimators.regressor",
     "clustering_accuracy": "experiments.accuracy",
+    "cube_views": "views.neighbourhoods",
     "load_model": "estimators.storage",
     "load_samples": "read",
     "load_tracks": "read",
     "make_subspaces": "experiments.synthetic",
+    "picture_views": "views.gradients",
     "save_model": "estimators.storage",
     "self_representation": "coefficients.trace_lasso",
     "trace_lasso": "solvers.single",
@@ -55,6 +57,8 @@ if TYPE_CHECKING:
     from cass.solvers.single import trace_lasso as trace_lasso
     from cass.solvers.solution import Solution as Solution
     from cass.subspaces.subspace import Subspace as Subspace
+    from cass.views.gradients import picture_views as picture_views
+    from cass.views.neighbourhoods import cube_views as cube_views
 else:
     __all__ = list(_HOMES)
 

@@ -76,19 +76,18 @@ def test_noisy_subspaces():
     assert accuracy(X, truth) >= 0.99
 
 
-@pytest.mark.parametrize("n_clusters", [4, "auto"])
-def test_a_large_input_is_solved_once_after_a_pilot(monkeypatch, n_clusters):
-    monkeypatch.setattr(search, "PILOT_SIZE", 200)
-    X, truth = make_subspaces(4, n_samples=250, noise=0.1, random_state=0)
+def test_a_large_input_is_solved_only_in_the_views_that_win_a_pilot(monkeypatch):
+    monkeypatch.setattr(search, "PILOT_SIZE", 400)
+    X, _ = load_digits(return_X_y=True)
     sizes, solve = [], CASS._coefficients
     monkeypatch.setattr(
         CASS,
         "_coefficients",
         lambda self, p, level: sizes.append(len(p.points)) or solve(self, p, level),
     )
-    assert clustering_accuracy(truth, CASS(n_clusters).fit_predict(X)) == 1
-    assert set(sizes[:-1]) == {200}
-    assert sizes[-1] == 1000
+    CASS(10, random_state=0).fit(X)
+    assert sizes[:7] == [400] * 7
+    assert 1 <= sizes.count(len(X)) <= search.MOST_FINALISTS
 
 
 @pytest.mark.parametrize("n_subspaces", [2, 6, 11])

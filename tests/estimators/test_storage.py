@@ -56,9 +56,9 @@ def rewritten(path, name, content):
 
 def test_a_newer_format_is_refused(tmp_path):
     path = rewritten(
-        tmp_path / "m", "model.json", lambda old: json.dumps({**json.loads(old), "version": 2})
+        tmp_path / "m", "model.json", lambda old: json.dumps({**json.loads(old), "version": 3})
     )
-    with pytest.raises(ValueError, match=r"model format 2.*Upgrade"):
+    with pytest.raises(ValueError, match=r"model format 3.*Upgrade"):
         cass.load_model(path)
 
 

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from scipy.sparse.linalg import ArpackNoConvergence
 
-from cass.labels import spectrum
+from cass.labels import filtering, spectrum
 from cass.labels.spectrum import laplacian_spectrum
 
 
@@ -16,10 +15,10 @@ def graph(sizes, bridge):
     return sp.csr_array(links + links.T)
 
 
-def check(affinity, count):
+def check(affinity, count, **options):
     roots = np.sqrt(affinity.sum(axis=1))[:-1]
     laplacian = np.eye(len(roots)) - affinity.toarray()[:-1, :-1] / np.outer(roots, roots)
-    found = laplacian_spectrum(affinity, count)
+    found = laplacian_spectrum(affinity, count, **options)
     np.testing.assert_allclose(found.values, np.linalg.eigvalsh(laplacian)[:count], atol=1e-5)
     vectors = found.vectors[:-1]
     np.testing.assert_allclose(laplacian @ vectors, vectors * found.values, atol=1e-3)
@@ -28,27 +27,22 @@ def check(affinity, count):
 
 
 @pytest.mark.parametrize("bridge", [0, 1e-3, 1])
-@pytest.mark.parametrize(
-    "limits", [(1000, 1000), (0, 1000), (0, 0)], ids=["LAPACK", "ARPACK", "LOBPCG"]
-)
-def test_repeated_eigenvalues_are_all_found(monkeypatch, limits, bridge):
-    monkeypatch.setattr(spectrum, "LAPACK_LIMIT", limits[0])
-    monkeypatch.setattr(spectrum, "ARPACK_LIMIT", limits[1])
+@pytest.mark.parametrize("limit", [1000, 0], ids=["LAPACK", "filtering"])
+def test_repeated_eigenvalues_are_all_found(monkeypatch, limit, bridge):
+    monkeypatch.setattr(spectrum, "LAPACK_LIMIT", limit)
+    monkeypatch.setattr(filtering, "TOLERANCE", 1e-3)
     check(graph([90, 80, 70, 60, 50], bridge), 7)
 
 
-def test_lobpcg_takes_over_from_arpack(monkeypatch):
-    def fail(*args, **kwargs):
-        raise ArpackNoConvergence("", [], [])
-
-    monkeypatch.setattr(spectrum, "eigsh", fail)
-    check(graph([300, 200], 1), 3)
+def test_a_start_from_another_graph_leads_to_the_same_pairs(monkeypatch):
+    monkeypatch.setattr(filtering, "TOLERANCE", 1e-3)
+    check(graph([300, 200], 1), 3, like=laplacian_spectrum(graph([250, 250], 0), 3))
 
 
-def test_arpack_takes_over_when_lobpcg_returns_rubbish(monkeypatch):
-    monkeypatch.setattr(spectrum, "ARPACK_LIMIT", 0)
-    monkeypatch.setattr(spectrum, "lobpcg", lambda _, start, **kwargs: (np.ones(2), start))
-    check(graph([300, 200], 1), 3)
+def test_the_default_tolerance_separates_the_slow_modes_of_a_long_chain():
+    chain = sp.csr_array(sp.diags_array([1.0] * 6, offsets=[-3, -2, -1, 1, 2, 3], shape=(900, 900)))
+    exact = laplacian_spectrum(chain.toarray(), 6).values
+    np.testing.assert_allclose(laplacian_spectrum(chain, 6).values, exact, rtol=0.02, atol=1e-6)
 
 
 def test_a_second_routine_takes_over_from_lapack(monkeypatch):

@@ -16,8 +16,14 @@ RULES = ("symmetric", "angular")
 NEGLIGIBLE = 1e-3
 
 
-def build_graph(coefficients: Matrix, rule: str | int) -> Matrix:
-    """Apply one of `RULES`, or keep that number of strongest links for each sample."""
+def build_graph(coefficients: Matrix, rule: str | int, *, signed: bool = False) -> Matrix:
+    """Apply one of `RULES`, or keep that number of strongest links for each sample.
+
+    Between `signed` points a negative coefficient means unlikeness, and makes no link.
+    """
+    if signed:
+        is_sparse = sp.issparse(coefficients)
+        coefficients = coefficients.maximum(0) if is_sparse else np.maximum(coefficients, 0)
     if isinstance(rule, str):
         return {"symmetric": symmetric, "angular": angular}[rule](coefficients)
     return strongest(coefficients, rule)
@@ -49,14 +55,17 @@ def sharpened(coefficients: Matrix, power: float) -> Matrix:
 
 def angular(coefficients: Matrix, power: float = 4) -> Matrix:
     """The post-processing of Liu et al. (PAMI 2013): with Wᵀ = U Σ Vᵀ, cosines of U Σ^½'s rows."""
-    n_samples = coefficients.shape[0]
-    check_fits(
-        64 * n_samples**2, f'affinity="angular" on {n_samples:,} samples', 'Use affinity="auto".'
-    )
+    check_angular_fits(coefficients.shape[0])
     left, values, _ = svd(dense(coefficients).T)
     kept = values > 1e-4 * values[0]
     rows = unit_rows(left[:, kept] * np.sqrt(values[kept]))
     return np.abs(rows @ rows.T) ** power
+
+
+def check_angular_fits(n_samples: int) -> None:
+    check_fits(
+        64 * n_samples**2, f'affinity="angular" on {n_samples:,} samples', 'Use affinity="auto".'
+    )
 
 
 def _divide_in_place(links: Matrix, divisors: Array) -> None:

@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from cass.estimators.names import METHODS, method_class
+from cass.estimators.names import METHODS
+from cass.views import VIEW_NAMES
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 
@@ -29,6 +30,18 @@ class NumberOr(click.ParamType):  # type: ignore[type-arg]
         except ValueError:
             kind = "a whole number" if self.kind is int else "a number"
             self.fail(f"{value!r} is not {kind}, nor {' or '.join(self.words)}.", param, ctx)
+
+
+class ViewNames(click.ParamType):  # type: ignore[type-arg]
+    """Names of views, with commas between them."""
+
+    name = "views"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> list[str]:
+        names = [name.strip().lower() for name in value.split(",")]
+        for name in set(names) - set(VIEW_NAMES):
+            self.fail(f"{name!r} is not one of {', '.join(VIEW_NAMES)}.", param, ctx)
+        return names
 
 
 class Group:
@@ -95,6 +108,10 @@ METHOD = Group(
 )  # fmt: skip
 
 PARAMETERS = Group(
+    option("--views", type=ViewNames(), metavar="NAME[,NAME]",
+           help=f"The ways to look at the samples: {', '.join(VIEW_NAMES)}."),
+    option("--max-samples", type=NumberOr(int, auto="auto", all=None),
+           help="Fit on at most this many samples, and place the rest."),
     option("--alpha", type=NumberOr(float, auto="auto"), help="The weight of the penalty."),
     option("--loss", type=click.Choice(["squared", "absolute", "exact"]),
            help="Use absolute for data with gross errors."),
@@ -115,11 +132,3 @@ PARAMETERS = Group(
     option("--max-iter", type=int, metavar="N", help="The most iterations for one problem."),
     option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster."),
 )  # fmt: skip
-
-
-def make_clusterer(method: str, **parameters: Any) -> Any:
-    """The method's estimator, with these parameters and those given in `PARAMETERS`."""
-    clusterer, given = method_class(method)(), PARAMETERS.given()
-    for name in given.keys() - clusterer.get_params().keys():
-        raise click.UsageError(f"--{name.replace('_', '-')} does not apply to --method {method}.")
-    return clusterer.set_params(**parameters, **given)

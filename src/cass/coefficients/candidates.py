@@ -1,6 +1,6 @@
 """Each point's candidates: the other points of largest |cosine|.
 
-The sign does not count, because x and −x lie in the same subspaces.
+The sign does not count, because x and −x lie in the same subspaces, unless a view says `signed`.
 """
 
 from dataclasses import dataclass
@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from cass.runtime.arrays import Array
+from cass.runtime.arrays import Array, Matrix
+from cass.runtime.compiling import compiled
 from cass.runtime.linalg import unit_rows
 from cass.runtime.parallel import blocks, map_blocks
 
 # A default: enough to span a subspace of about ten dimensions, and small enough to stay in cache.
 N_CANDIDATES = 24
 
-# Up to here comparing all pairs costs less than the solver does.
-EXACT_SEARCH_LIMIT = 20_000
+# Up to here comparing all pairs is about as quick as building and searching an index.
+EXACT_SEARCH_LIMIT = 60_000
 
 # Past it, the search visits more cells of its index until it finds this share of the true
 # candidates of a sample of points.
@@ -25,7 +26,8 @@ TARGET_RECALL = 0.9
 RECALL_SAMPLE = 256
 MAX_CELLS_VISITED = 64
 
-_BLOCK_ENTRIES = 2**21
+# Cosines are computed in tiles that stay in the cache.
+_BLOCK_ROWS, _TILE_COLUMNS = 256, 768
 _STAGE = "finding candidates"
 
 
@@ -38,7 +40,7 @@ class Candidates:
     recall: float = 1.0
 
 
-def find_candidates(points: Array, count: int) -> Candidates:
+def find_candidates(points: Array, count: int, *, signed: bool = False) -> Candidates:
     """The `count` best candidates of every row, or all other rows if there are fewer."""
     n_points = len(points)
     count = min(count, n_points - 1)
@@ -46,23 +48,48 @@ def find_candidates(points: Array, count: int) -> Candidates:
     for rows in blocks(n_points, 4096):
         unit[rows] = unit_rows(points[rows])
     if n_points > EXACT_SEARCH_LIMIT:
-        return _approximate(unit, count)
+        return _approximate(unit, count, signed)
     everyone = np.arange(n_points)
     parts = map_blocks(
-        lambda rows: search_exactly(unit, everyone[rows], count),
-        blocks(n_points, _BLOCK_ENTRIES // n_points),
+        lambda rows: nearest_among(unit[rows], unit, count, everyone[rows], signed=signed),
+        blocks(n_points, _BLOCK_ROWS),
         _STAGE,
     )
     indices, cosines = map(np.concatenate, zip(*parts, strict=True))
     return Candidates(indices, cosines)
 
 
-def search_exactly(unit: Array, rows: Array, count: int) -> tuple[Array, Array]:
-    """Compare the given rows of `unit` with all the others."""
-    cosines = np.abs(unit[rows] @ unit.T)
-    cosines[np.arange(len(rows)), rows] = -1
-    best = np.argpartition(cosines, -count, axis=1)[:, -count:]
-    return _largest(best, np.take_along_axis(cosines, best, axis=1), count)
+def nearest_among(
+    unit: Array, others: Array, count: int, own: Array | None = None, *, signed: bool
+) -> tuple[Array, Array]:
+    """For float32 unit rows, the best of `others` but their `own`: indices and cosines."""
+    indices = np.zeros((len(unit), count), np.int32)
+    cosines = np.full((len(unit), count), -2, np.float32)
+    left_out = np.full(len(unit), -1) if own is None else own.astype(np.int64)
+    for rows in blocks(len(unit), _BLOCK_ROWS):
+        for tile in blocks(len(others), _TILE_COLUMNS):
+            products = unit[rows] @ others[tile].T
+            if not signed:
+                np.abs(products, out=products)
+            _admit(products, tile.start, left_out[rows], indices[rows], cosines[rows])
+    return indices, cosines
+
+
+@compiled
+def _admit(products: Array, first: int, left_out: Array, indices: Array, cosines: Array) -> None:
+    """Insert into each row's sorted list the products that beat its last entry."""
+    last = cosines.shape[1] - 1
+    for row in range(len(products)):
+        line, best, places = products[row], cosines[row], indices[row]
+        least = best[last]
+        for column in range(len(line)):
+            if line[column] > least and first + column != left_out[row]:
+                at = last
+                while at > 0 and best[at - 1] < line[column]:
+                    best[at], places[at] = best[at - 1], places[at - 1]
+                    at -= 1
+                best[at], places[at] = line[column], first + column
+                least = best[last]
 
 
 def _largest(indices: Array, cosines: Array, count: int) -> tuple[Array, Array]:
@@ -71,7 +98,7 @@ def _largest(indices: Array, cosines: Array, count: int) -> tuple[Array, Array]:
     return chosen, np.take_along_axis(cosines, order, axis=1)
 
 
-def _approximate(unit: Array, count: int) -> Candidates:
+def _approximate(unit: Array, count: int, signed: bool) -> Candidates:
     """Search a FAISS inverted file. Unlike a graph index, it gives the same result every time."""
     import faiss
 
@@ -94,16 +121,11 @@ def _approximate(unit: Array, count: int) -> Candidates:
     index.cp.max_points_per_centroid, index.cp.min_points_per_centroid = 32, 1
     single_threaded(index.train)(unit)
     single_threaded(index.add)(unit)
-    search = single_threaded(lambda rows: _search_index(index, unit, rows, count))
+    search = single_threaded(lambda rows: _search_index(index, unit, rows, count, signed))
 
     sample = np.linspace(0, n_points - 1, RECALL_SAMPLE).astype(int)
     # Recall is judged by the cosine of the last true candidate, so that ties count as found.
-    least = np.concatenate(
-        map_blocks(
-            lambda part: search_exactly(unit, sample[part], count)[1][:, -1:],
-            blocks(RECALL_SAMPLE, 4 * _BLOCK_ENTRIES // n_points),
-        )
-    )
+    least = nearest_among(unit[sample], unit, count, sample, signed=signed)[1][:, -1:]
     index.nprobe = 2
     while (recall := float(np.mean(search(sample)[1] >= least - 1e-6))) < TARGET_RECALL:
         if index.nprobe >= MAX_CELLS_VISITED:
@@ -115,20 +137,24 @@ def _approximate(unit: Array, count: int) -> Candidates:
     return Candidates(indices, cosines, recall)
 
 
-def _search_index(index: Any, unit: Array, rows: Array, count: int) -> tuple[Array, Array]:
+def _search_index(
+    index: Any, unit: Array, rows: Array, count: int, signed: bool
+) -> tuple[Array, Array]:
     """Search near x and near −x, and merge the two lists."""
-    found = [index.search(sign * unit[rows], count + 1) for sign in (1, -1)]
+    found = [index.search(sign * unit[rows], count + 1) for sign in ((1,) if signed else (1, -1))]
     cosines, indices = (np.hstack(halves) for halves in zip(*found, strict=True))
     # FAISS pads short lists with the index -1. A point that both searches found has a positive
     # cosine in only one of them.
     cosines[(indices < 0) | (indices == rows[:, None]) | (cosines <= 0)] = -1
     indices, cosines = _largest(indices, cosines, count)
-    for row in np.flatnonzero(cosines[:, -1] < 0):
-        indices[[row]], cosines[[row]] = search_exactly(unit, rows[[row]], count)
+    short = np.flatnonzero(cosines[:, -1] < 0)
+    indices[short], cosines[short] = nearest_among(
+        unit[rows[short]], unit, count, rows[short], signed=signed
+    )
     return indices, cosines
 
 
-def to_sparse(indices: Array, values: Array) -> Any:
+def to_sparse(indices: Array, values: Array) -> Matrix:
     """The n × n matrix with `values[i, j]` in row i and column `indices[i, j]`."""
     n_points, count = indices.shape
     width = np.int32 if indices.size < 2**31 else np.int64

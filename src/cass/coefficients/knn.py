@@ -26,5 +26,7 @@ def neighbour_weights(cosines: Array) -> Array:
     This is a heat kernel whose width follows the density. The factor c unlinks orthogonal points.
     """
     distances = np.maximum(1 - cosines.astype(float), _RESOLUTION)
-    weights: Array = cosines * np.exp(-distances / distances.mean(axis=1, keepdims=True))
+    weights: Array = np.maximum(cosines, 0) * np.exp(
+        -distances / distances.mean(axis=1, keepdims=True)
+    )
     return weights

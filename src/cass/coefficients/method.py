@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -13,16 +12,19 @@ from cass.runtime.linalg import significant, svd, unit_rows
 
 
 class Prepared:
-    """Distinct samples after projection and whitening, one a row of `points`."""
+    """Distinct samples after projection and whitening, one a row of `points`.
 
-    def __init__(self, points: Array) -> None:
-        self.points = points
+    If they are `signed`, a point's candidates are those of largest cosine, and not |cosine|.
+    """
+
+    def __init__(self, points: Array, *, signed: bool = False) -> None:
+        self.points, self.signed = points, signed
         self._searches: dict[int, Candidates] = {}
 
     def candidates(self, count: int) -> Candidates:
         """Each point's nearest others. Methods that ask again share one search."""
         if count not in self._searches:
-            self._searches[count] = find_candidates(self.points, count)
+            self._searches[count] = find_candidates(self.points, count, signed=self.signed)
         return self._searches[count]
 
     def typical_residual(self) -> float:
@@ -42,8 +44,8 @@ class Coefficients:
     """
 
     matrix: Matrix
-    alpha: Any = None
-    gap: Any = 0.0
+    alpha: float | Array | None = None
+    gap: float | Array = 0.0
     n_iter: int = 1
     n_candidates: int | None = None
     recall: float = 1.0

@@ -1,49 +1,67 @@
 """What CASS and its rivals share: everything but the coefficients."""
 
+import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import partial
 from numbers import Real
 from typing import Any, Self
 
 import numpy as np
 from sklearn.base import (
-    BaseEstimator,
     ClassNamePrefixFeaturesOutMixin,
     ClusterMixin,
     TransformerMixin,
 )
-from sklearn.utils import check_random_state
+from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from cass.affinity.graphs import RULES
+from cass.affinity.graphs import RULES, check_angular_fits
 from cass.coefficients.method import Coefficients, Prepared
-from cass.estimators.validation import validate_samples
+from cass.estimators.parameters import Affine, Affinity, Count, Limit, Outliers, Seed, Whitening
+from cass.estimators.validation import as_rows, validate_samples
+from cass.labels.cuts import embed
+from cass.labels.spectrum import SPARE_EIGENVALUES
+from cass.pipeline.doubts import doubts
 from cass.pipeline.expand import expand_coefficients, expand_graph, expand_rows
+from cass.pipeline.predictor import Predictor
 from cass.pipeline.recipe import Recipe
 from cass.pipeline.run import Result, run
 from cass.prepare.rows import dense
+from cass.prepare.source import Source, as_source
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.checks import check_choice, check_count, check_positive
+from cass.runtime.dask import EstimatorWithScheduler, connected
 from cass.runtime.parallel import workers
 from cass.solvers.solution import warn_of_gaps
+from cass.views.choice import LinearSettings, Views, check_views
+
+# max_samples="auto" fits on this many samples, or on this many for each cluster if that is more.
+AUTO_SAMPLES = 50_000
+AUTO_SAMPLES_A_CLUSTER = 100
 
 
 class SubspaceClusterer(
-    ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin, BaseEstimator, ABC  # type: ignore[misc]
+    ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin, EstimatorWithScheduler, ABC  # type: ignore[misc]
 ):  # fmt: skip
     """A method subclasses this, lists its parameters, and gives `_levels` and `_coefficients`."""
 
-    n_clusters: int | str
-    n_components: int | str | None
-    whitening: float | str | None
-    affinity: int | str
-    affine: bool | str
+    n_clusters: Count
+    n_components: Limit
+    whitening: Whitening
+    affinity: Affinity
+    affine: Affine
     normalize: bool
-    outliers: float | str | None
+    outliers: Outliers
     n_jobs: int | None
-    random_state: Any
+    random_state: Seed
     n_features_in_: int
     feature_names_in_: Array
     layout_: dict[str, Any] | None  # of a model that was loaded from a file
+
+    # Estimators that release 0.1 pickled lack these two.
+    views: Views = "auto"
+    max_samples: Limit = "auto"
 
     @abstractmethod
     def _levels(self, n_samples: int) -> tuple[float, ...]:
@@ -53,50 +71,55 @@ class SubspaceClusterer(
     def _coefficients(self, prepared: Prepared, level: float) -> Coefficients:
         """Express each prepared sample by the others."""
 
-    def fit(self, X: Matrix, y: Any = None) -> Self:
-        """Cluster the rows of X, an array, sparse matrix or data frame. NaN means not observed."""
+    def fit(self, X: Matrix, y: object = None) -> Self:
+        """Cluster the rows of X. NaN, or a mask, means not observed.
+
+        X is an array, a sparse matrix, a data frame, a Dask array, or anything that gives its rows
+        by slices, such as an HDF5 data set. With the views of pictures or of a cube, it may have
+        their shape.
+        """
         self._check_parameters()
-        samples = validate_samples(self, X, reset=True)
-        recipe = Recipe(
-            method=self._coefficients,
-            levels=self._levels(samples.shape[0]),
-            n_clusters=self.n_clusters,
-            n_components=self.n_components,
-            whitening=self.whitening,
-            affinity=self.affinity,
-            affine=self.affine,
-            normalize=self.normalize,
-            outliers=self.outliers,
-            robust=getattr(self, "loss", None) == "absolute",
-            seed=check_random_state(self.random_state).randint(2**31 - 1),
-        )
-        with workers(self.n_jobs, getattr(self, "scheduler", None)):
-            self._store(run(samples, recipe))
-        self.n_missing_ = 0 if self.completed_ is None else int(np.isnan(samples).sum())
+        linear = LinearSettings(self.n_components, self.whitening, self.affine, self.normalize)
+        views = check_views(self.views, linear, exact=getattr(self, "loss", None) == "exact")
+        samples = validate_samples(self, as_rows(X, views), reset=True, lazy=True)
+        recipe = self._recipe(samples.shape[0], views, linear)
+        with connected(getattr(self, "scheduler", None)) as client, workers(self.n_jobs, client):
+            source = as_source(samples, client)
+            result = run(source, recipe)
+            self._store_labels(result, source)
+            self._store_graph(result, recipe)
+        for doubt in doubts(result):
+            warnings.warn(doubt, stacklevel=2)
         warn_of_gaps(self.dual_gap_, getattr(self, "tol", np.inf))
         return self
 
     def predict(self, X: Matrix) -> Array:
-        """The cluster of each new sample, or -1 if it is empty or an outlier."""
-        return self._apply("labels", X)
+        """The cluster of each new sample, or -1 if it is empty or an outlier.
+
+        Give another scene to a model of a cube as height × width × bands.
+        """
+        source = self._source(X)
+        with workers(self.n_jobs):
+            smoothed = self._smoothed(source, getattr(X, "shape", ()))
+            return np.concatenate(source.map(partial(_labels, self._predictor, smoothed)))
 
     def transform(self, X: Matrix) -> Array:
         """Each sample's Euclidean distance from each subspace, in the original features."""
-        return self._apply("distances", X)
+        return self._apply(Predictor.distances, X)
 
     def score_samples(self, X: Matrix) -> Array:
         """How well each sample fits its nearest subspace: 1 − distance / length, from 0 to 1."""
-        return self._apply("scores", X)
+        return self._apply(Predictor.scores, X)
 
-    def score(self, X: Matrix, y: Any = None) -> float:
+    def score(self, X: Matrix, y: object = None) -> float:
         """The mean of `score_samples`. It rises with the number and dimension of the subspaces."""
         return float(self.score_samples(X).mean())
 
     def complete(self, X: Matrix) -> Array:
         """X with each NaN filled from the subspace that is nearest to the rest of its row."""
-        return self._apply("completed", dense(X))
+        return self._apply(Predictor.completed, dense(X))
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = tags.input_tags.allow_nan = True
         tags.transformer_tags.preserves_dtype = ["float64"]
@@ -106,16 +129,37 @@ class SubspaceClusterer(
     def _n_features_out(self) -> int:
         return self.n_clusters_
 
-    def _apply(self, action: str, X: Matrix) -> Array:
+    def _source(self, X: Matrix) -> Source:
         check_is_fitted(self, "_predictor")
-        samples = validate_samples(self, X, reset=False)
+        if getattr(X, "ndim", 0) > 2:  # a cube, or a stack of pictures
+            is_cube = X.shape[-1] == self.n_features_in_
+            X = X.reshape(X.shape[0] * X.shape[1] if is_cube else X.shape[0], -1)
+        client = getattr(self, "scheduler", None) if hasattr(X, "dask") else None
+        return as_source(validate_samples(self, X, reset=False, lazy=True), client)
+
+    def _apply(self, action: Callable[[Predictor, Matrix], Array], X: Matrix) -> Array:
+        source = self._source(X)
         with workers(self.n_jobs):
-            result: Array = getattr(self._predictor, action)(samples)
-        return result
+            return np.concatenate(source.map(partial(_call, action, self._predictor)))
+
+    def _smoothed(self, source: Source, shape: tuple[int, ...]) -> Array | None:
+        """New pixels as the view that decided sees them in their scene, if it smooths."""
+        if (smoothing := self._predictor.space.smoothing) is None:
+            return None
+        height, width = shape[:2] if len(shape) == 3 else smoothing.shape
+        if height * width == source.shape[0]:
+            return smoothing(source, (height, width))
+        warnings.warn(
+            "This model looks at each pixel's neighbours, but these samples are no scene, so each "
+            "is placed alone. Give a scene as height × width × bands.",
+            stacklevel=3,
+        )
+        return None
 
     def _check_parameters(self) -> None:
         check_count(self.n_clusters, "n_clusters", also=["auto"])
         check_count(self.n_components, "n_components", also=["auto", None])
+        check_count(self.max_samples, "max_samples", also=["auto", None])
         check_positive(self.whitening, "whitening", also=["auto", None])
         check_count(self.affinity, "affinity", also=["auto", *RULES])
         check_choice(self.affine, "affine", ["auto", True, False])
@@ -126,28 +170,78 @@ class SubspaceClusterer(
                 f'outliers must be None, "auto" or a share up to 0.5; got {self.outliers!r}.'
             )
 
-    def _store(self, result: Result) -> None:
-        found = result.segmentation
-        copies, best = found.copies, found.partition.best
-        coefficients = best.coefficients
-
-        def by_row(values: Any) -> Any:
-            return expand_rows(np.broadcast_to(values, len(copies.distinct)), copies.group)
-
-        self._predictor = result.predictor
-        self.labels_, self.scores_, self.completed_ = result.labels, result.scores, result.completed
-        self.subspaces_ = result.predictor.subspaces
-        self.n_clusters_: int = len(self.subspaces_)
-        self.n_clusters_scores_ = found.partition.count_scores
-        self.representation_ = expand_coefficients(coefficients.matrix, copies)
-        self.affinity_matrix_ = expand_graph(best.graph, copies)
-        self.eigenvalues_ = best.spectrum.values
-        self.embedding_ = expand_rows(found.partition.embedding, copies.group)
-        self.dual_gap_, self.n_iter_ = by_row(coefficients.gap), coefficients.n_iter
-        self.alpha_ = (
-            by_row(coefficients.alpha) if np.ndim(coefficients.alpha) else coefficients.alpha
+    def _recipe(self, n_samples: int, views: tuple[Any, ...], linear: LinearSettings) -> Recipe:
+        n_clusters = None if self.n_clusters == "auto" else self.n_clusters
+        if self.max_samples == "auto":
+            limit = max(AUTO_SAMPLES, AUTO_SAMPLES_A_CLUSTER * (n_clusters or 0))
+        else:
+            n_samples = limit = min(n_samples, self.max_samples or n_samples)
+            if self.max_samples and self.max_samples < (least := 2 * (n_clusters or 1)):
+                raise ValueError(
+                    f"max_samples must be at least {least} for n_clusters={self.n_clusters}; "
+                    f"got {self.max_samples}."
+                )
+        if self.affinity == "angular":
+            check_angular_fits(n_samples)
+        return Recipe(
+            method=self._coefficients,
+            levels=self._levels(n_samples),
+            n_clusters=n_clusters,
+            views=views,
+            linear=linear,
+            affinity=None if self.affinity == "auto" else self.affinity,
+            outliers=self.outliers,
+            max_samples=limit,
+            robust=getattr(self, "loss", None) == "absolute",
+            seed=check_random_state(self.random_state).randint(2**31 - 1),
         )
-        self.n_candidates_, self.candidate_recall_ = coefficients.n_candidates, coefficients.recall
-        self.n_components_ = found.projection.axes.shape[1]
-        self.whitening_, self.affinity_ = best.whitening, best.rule
-        self.affine_ = found.projection.lift.centre is not None
+
+    def _store_labels(self, result: Result, source: Source) -> None:
+        found, verdict = result.fit, result.fit.clustering.verdict
+        self._predictor = found.clustering.predictor
+        self.labels_, self.scores_ = result.placing.labels, result.placing.scores
+        self.subspaces_ = self._predictor.subspaces
+        self.n_clusters_: int = len(self.subspaces_)
+        self.n_clusters_scores_ = found.count_scores
+        self.view_weights_, self.agreement_ = verdict.view_weights, verdict.agreement
+        self.view_description_ = verdict.trials[0].solved.view.description
+        self.sample_indices_ = np.sort(found.rows) if result.sampled else None
+        self.n_missing_, self.completed_ = result.census.n_missing, None
+        if self.n_missing_ and source.in_memory:
+            parts = source.map(partial(_call, Predictor.completed, self._predictor))
+            self.completed_, places = np.concatenate(parts), result.census.places_among(found.rows)
+            self.completed_[places >= 0] = found.completed[places[places >= 0]]
+
+    def _store_graph(self, result: Result, recipe: Recipe) -> None:
+        """The coefficients and the graph of the view that decided, with a row for every sample."""
+        clustering = result.fit.clustering
+        trials, n_clusters = clustering.verdict.trials, clustering.verdict.n_clusters
+        solved, analysis = trials[0].solved, trials[0].analysis
+        coefficients, space = solved.coefficients, solved.sight.space
+        places = result.census.places_among(clustering.rows)
+        copies = solved.sight.copies.within(clustering.rows, places)
+
+        self.representation_ = expand_coefficients(coefficients.matrix, copies)
+        self.affinity_matrix_ = expand_graph(analysis.graph, copies)
+        self.eigenvalues_ = analysis.spectrum.values[: n_clusters + SPARE_EIGENVALUES]
+        embedding = analysis.by_sample(embed(analysis.spectrum.vectors, n_clusters))
+        self.embedding_ = expand_rows(embedding, copies.group)
+        self.dual_gap_ = expand_rows(np.max([t.solved.dual_gaps() for t in trials], axis=0), places)
+        self.n_iter_ = max(trial.solved.coefficients.n_iter for trial in trials)
+        self.candidate_recall_ = min(trial.solved.coefficients.recall for trial in trials)
+        alpha = coefficients.alpha
+        self.alpha_ = expand_rows(alpha, copies.group) if isinstance(alpha, np.ndarray) else alpha
+        self.n_candidates_, self.affinity_ = coefficients.n_candidates, recipe.rules[0]
+        self.n_components_ = (space.centring or space.projection).axes.shape[1]
+        self.whitening_, self.affine_ = space.whitening, space.affine
+
+
+def _call(
+    action: Callable[[Predictor, Matrix], Array], predictor: Predictor, block: Matrix, start: int
+) -> Array:
+    return action(predictor, block)
+
+
+def _labels(predictor: Predictor, smoothed: Array | None, block: Matrix, start: int) -> Array:
+    rows = slice(start, start + block.shape[0])
+    return predictor.labels(block, None if smoothed is None else smoothed[rows])

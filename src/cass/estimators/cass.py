@@ -1,7 +1,5 @@
 """Correlation Adaptive Subspace Segmentation."""
 
-from typing import Any
-
 from cass.coefficients.candidates import N_CANDIDATES
 from cass.coefficients.method import Coefficients, Prepared
 from cass.coefficients.trace_lasso import (
@@ -10,10 +8,22 @@ from cass.coefficients.trace_lasso import (
     trace_lasso_coefficients,
 )
 from cass.estimators.base import SubspaceClusterer
+from cass.estimators.parameters import (
+    Affine,
+    Affinity,
+    Alpha,
+    Count,
+    Limit,
+    Outliers,
+    Seed,
+    Whitening,
+)
 from cass.runtime.checks import check_count, check_positive
+from cass.runtime.dask import Scheduler
 from cass.solvers.adm import ADM
 from cass.solvers.single import MAX_ITER, check_settings
 from cass.solvers.stacked import Settings
+from cass.views.choice import Views
 
 
 class CASS(SubspaceClusterer):
@@ -90,27 +100,30 @@ class CASS(SubspaceClusterer):
 
     def __init__(
         self,
-        n_clusters: int | str = 8,
+        n_clusters: Count = 8,
         *,
-        alpha: float | str = "auto",
+        alpha: Alpha = "auto",
         loss: str = "squared",
-        n_components: int | str | None = "auto",
-        whitening: float | str | None = "auto",
-        n_candidates: int | str | None = "auto",
-        affinity: int | str = "auto",
-        affine: bool | str = "auto",
+        views: Views = "auto",
+        n_components: Limit = "auto",
+        whitening: Whitening = "auto",
+        n_candidates: Limit = "auto",
+        affinity: Affinity = "auto",
+        affine: Affine = "auto",
         normalize: bool = True,
-        outliers: float | str | None = None,
+        outliers: Outliers = None,
         solver: str | ADM = "auto",
         tol: float = 1e-3,
         max_iter: int = MAX_ITER,
+        max_samples: Limit = "auto",
         n_jobs: int | None = -1,
-        scheduler: Any = None,
-        random_state: Any = None,
+        scheduler: Scheduler = None,
+        random_state: Seed = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.alpha = alpha
         self.loss = loss
+        self.views = views
         self.n_components = n_components
         self.whitening = whitening
         self.n_candidates = n_candidates
@@ -121,6 +134,7 @@ class CASS(SubspaceClusterer):
         self.solver = solver
         self.tol = tol
         self.max_iter = max_iter
+        self.max_samples = max_samples
         self.n_jobs = n_jobs
         self.scheduler = scheduler
         self.random_state = random_state

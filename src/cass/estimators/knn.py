@@ -1,12 +1,12 @@
 """Spectral clustering of the nearest-neighbour graph."""
 
-from typing import Any
-
 from cass.coefficients.candidates import N_CANDIDATES
 from cass.coefficients.knn import knn_coefficients
 from cass.coefficients.method import Coefficients, Prepared
 from cass.estimators.base import SubspaceClusterer
+from cass.estimators.parameters import Affine, Affinity, Count, Limit, Outliers, Seed, Whitening
 from cass.runtime.checks import check_count
+from cass.views.choice import Views
 
 
 class KNNGraph(SubspaceClusterer):
@@ -25,26 +25,30 @@ class KNNGraph(SubspaceClusterer):
 
     def __init__(
         self,
-        n_clusters: int | str = 8,
+        n_clusters: Count = 8,
         *,
-        n_neighbors: int | str = "auto",
-        n_components: int | str | None = "auto",
-        whitening: float | str | None = "auto",
-        affinity: int | str = "auto",
-        affine: bool | str = "auto",
+        n_neighbors: Count = "auto",
+        views: Views = "auto",
+        n_components: Limit = "auto",
+        whitening: Whitening = "auto",
+        affinity: Affinity = "auto",
+        affine: Affine = "auto",
         normalize: bool = True,
-        outliers: float | str | None = None,
+        outliers: Outliers = None,
+        max_samples: Limit = "auto",
         n_jobs: int | None = -1,
-        random_state: Any = None,
+        random_state: Seed = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.n_neighbors = n_neighbors
+        self.views = views
         self.n_components = n_components
         self.whitening = whitening
         self.affinity = affinity
         self.affine = affine
         self.normalize = normalize
         self.outliers = outliers
+        self.max_samples = max_samples
         self.n_jobs = n_jobs
         self.random_state = random_state
 

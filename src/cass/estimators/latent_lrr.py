@@ -1,12 +1,21 @@
 """Latent Low-Rank Representation."""
 
-from typing import Any
-
 from cass.coefficients.latent_lrr import LEVELS, latent_lrr_coefficients
 from cass.coefficients.method import Coefficients, Prepared
 from cass.coefficients.trace_lasso import check_whole_dictionary_fits
 from cass.estimators.base import SubspaceClusterer
+from cass.estimators.parameters import (
+    Affine,
+    Affinity,
+    Alpha,
+    Count,
+    Limit,
+    Outliers,
+    Seed,
+    Whitening,
+)
 from cass.runtime.checks import check_count, check_positive
+from cass.views.choice import Views
 
 
 class LatLRR(SubspaceClusterer):
@@ -35,22 +44,25 @@ class LatLRR(SubspaceClusterer):
 
     def __init__(
         self,
-        n_clusters: int | str = 8,
+        n_clusters: Count = 8,
         *,
-        alpha: float | str = "auto",
-        n_components: int | str | None = "auto",
-        whitening: float | str | None = "auto",
-        affinity: int | str = "auto",
-        affine: bool | str = "auto",
+        alpha: Alpha = "auto",
+        views: Views = "auto",
+        n_components: Limit = "auto",
+        whitening: Whitening = "auto",
+        affinity: Affinity = "auto",
+        affine: Affine = "auto",
         normalize: bool = True,
-        outliers: float | str | None = None,
+        outliers: Outliers = None,
         tol: float = 1e-2,
         max_iter: int = 2000,
+        max_samples: Limit = "auto",
         n_jobs: int | None = -1,
-        random_state: Any = None,
+        random_state: Seed = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.alpha = alpha
+        self.views = views
         self.n_components = n_components
         self.whitening = whitening
         self.affinity = affinity
@@ -59,6 +71,7 @@ class LatLRR(SubspaceClusterer):
         self.outliers = outliers
         self.tol = tol
         self.max_iter = max_iter
+        self.max_samples = max_samples
         self.n_jobs = n_jobs
         self.random_state = random_state
 

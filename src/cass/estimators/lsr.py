@@ -1,12 +1,21 @@
 """Least Squares Regression."""
 
-from typing import Any
-
 from cass.coefficients.lsr import LEVELS, lsr_coefficients
 from cass.coefficients.method import Coefficients, Prepared
 from cass.coefficients.trace_lasso import check_whole_dictionary_fits
 from cass.estimators.base import SubspaceClusterer
+from cass.estimators.parameters import (
+    Affine,
+    Affinity,
+    Alpha,
+    Count,
+    Limit,
+    Outliers,
+    Seed,
+    Whitening,
+)
 from cass.runtime.checks import check_count, check_positive
+from cass.views.choice import Views
 
 
 class LSR(SubspaceClusterer):
@@ -30,21 +39,24 @@ class LSR(SubspaceClusterer):
 
     def __init__(
         self,
-        n_clusters: int | str = 8,
+        n_clusters: Count = 8,
         *,
-        alpha: float | str = "auto",
-        n_components: int | str | None = "auto",
-        whitening: float | str | None = "auto",
+        alpha: Alpha = "auto",
+        views: Views = "auto",
+        n_components: Limit = "auto",
+        whitening: Whitening = "auto",
         n_candidates: int | None = None,
-        affinity: int | str = "auto",
-        affine: bool | str = "auto",
+        affinity: Affinity = "auto",
+        affine: Affine = "auto",
         normalize: bool = True,
-        outliers: float | str | None = None,
+        outliers: Outliers = None,
+        max_samples: Limit = "auto",
         n_jobs: int | None = -1,
-        random_state: Any = None,
+        random_state: Seed = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.alpha = alpha
+        self.views = views
         self.n_components = n_components
         self.whitening = whitening
         self.n_candidates = n_candidates
@@ -52,6 +64,7 @@ class LSR(SubspaceClusterer):
         self.affine = affine
         self.normalize = normalize
         self.outliers = outliers
+        self.max_samples = max_samples
         self.n_jobs = n_jobs
         self.random_state = random_state
 

@@ -13,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 from cass.coefficients.knn import neighbour_weights
 from cass.estimators.base import SubspaceClusterer
 from cass.estimators.cass import CASS
+from cass.estimators.parameters import Count, Seed
 from cass.estimators.validation import validate_samples
 from cass.labels.random_walk import choose_steps, class_probabilities
 from cass.prepare.rows import map_rows
@@ -67,8 +68,8 @@ class RandomWalkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
         self,
         method: SubspaceClusterer | None = None,
         *,
-        n_steps: int | str = "auto",
-        random_state: Any = None,
+        n_steps: Count = "auto",
+        random_state: Seed = None,
     ) -> None:
         self.method = method
         self.n_steps = n_steps
@@ -88,6 +89,8 @@ class RandomWalkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
         method = CASS() if self.method is None else clone(self.method)
         if self.random_state is not None:
             method.set_params(random_state=self.random_state)
+        if method.max_samples == "auto":  # A walk needs every sample in the graph.
+            method.set_params(max_samples=None)
         self.method_ = method.set_params(n_clusters=len(self.classes_)).fit(samples)
         graph = self.method_.affinity_matrix_
         with workers(self.method_.n_jobs):
@@ -132,7 +135,9 @@ class RandomWalkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
         return unit_rows(self.method_._predictor.points(block))
 
     def _step(self, directions: Array) -> Array:
-        cosines = np.abs(directions @ self._directions.T)
+        cosines = directions @ self._directions.T
+        if not self.method_._predictor.space.signed:
+            cosines = np.abs(cosines)
         count = min(N_LINKS, cosines.shape[1])
         nearest = np.argpartition(cosines, -count, axis=1)[:, -count:]
         weights = neighbour_weights(np.take_along_axis(cosines, nearest, axis=1))

@@ -1,13 +1,23 @@
 """Sparse Subspace Clustering."""
 
-from typing import Any
-
 from cass.coefficients.candidates import N_CANDIDATES
 from cass.coefficients.method import Coefficients, Prepared
 from cass.coefficients.ssc import LEVELS, ssc_coefficients
 from cass.coefficients.trace_lasso import check_whole_dictionary_fits
 from cass.estimators.base import SubspaceClusterer
+from cass.estimators.parameters import (
+    Affine,
+    Affinity,
+    Alpha,
+    Count,
+    Limit,
+    Outliers,
+    Seed,
+    Whitening,
+)
 from cass.runtime.checks import check_count, check_positive
+from cass.runtime.dask import Scheduler
+from cass.views.choice import Views
 
 
 class SSC(SubspaceClusterer):
@@ -35,24 +45,27 @@ class SSC(SubspaceClusterer):
 
     def __init__(
         self,
-        n_clusters: int | str = 8,
+        n_clusters: Count = 8,
         *,
-        alpha: float | str = "auto",
-        n_components: int | str | None = "auto",
-        whitening: float | str | None = "auto",
-        n_candidates: int | str | None = "auto",
-        affinity: int | str = "auto",
-        affine: bool | str = "auto",
+        alpha: Alpha = "auto",
+        views: Views = "auto",
+        n_components: Limit = "auto",
+        whitening: Whitening = "auto",
+        n_candidates: Limit = "auto",
+        affinity: Affinity = "auto",
+        affine: Affine = "auto",
         normalize: bool = True,
-        outliers: float | str | None = None,
+        outliers: Outliers = None,
         tol: float = 1e-3,
         max_iter: int = 100,
+        max_samples: Limit = "auto",
         n_jobs: int | None = -1,
-        scheduler: Any = None,
-        random_state: Any = None,
+        scheduler: Scheduler = None,
+        random_state: Seed = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.alpha = alpha
+        self.views = views
         self.n_components = n_components
         self.whitening = whitening
         self.n_candidates = n_candidates
@@ -62,6 +75,7 @@ class SSC(SubspaceClusterer):
         self.outliers = outliers
         self.tol = tol
         self.max_iter = max_iter
+        self.max_samples = max_samples
         self.n_jobs = n_jobs
         self.scheduler = scheduler
         self.random_state = random_state

@@ -6,7 +6,6 @@ import os
 import zipfile
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict
 from numbers import Integral
 from typing import Any
 
@@ -15,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from cass.estimators.base import SubspaceClusterer
 from cass.estimators.names import METHODS, method_class
+from cass.estimators.records import flatten, rebuild
 from cass.pipeline.predictor import Predictor
 from cass.prepare.projection import Lift, Projection
 from cass.runtime.arrays import Array
@@ -25,9 +25,12 @@ from cass.subspaces.subspace import Subspace
 from cass.write import replace_atomically
 
 FORMAT = "cass-model"
-VERSION = 1
+VERSION = 2
 
-_FITTED = ("n_features_in_", "n_components_", "n_candidates_", "whitening_", "affinity_", "affine_")
+_FITTED = (
+    *("n_features_in_", "n_components_", "n_candidates_", "whitening_", "affinity_", "affine_"),
+    *("view_weights_", "view_description_", "agreement_"),
+)
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OverflowError),
     *(AttributeError, LookupError, TypeError, ValueError),
@@ -49,30 +52,17 @@ def save_model(
     if type(model).__name__ not in names:
         raise TypeError(f"Model files hold one of {', '.join(names)}; got {type(model).__name__}.")
     check_is_fitted(model, "_predictor")
-    predictor = model._predictor
-    lift = predictor.projection.lift
+    arrays = {"labels": model.labels_}
+    parameters = _storable(model.get_params(deep=False))
     header = {
         "format": FORMAT,
         "version": VERSION,
         "method": names[type(model).__name__],
-        "parameters": _storable(model.get_params()),
-        "fitted": {name: getattr(model, name) for name in _FITTED},
+        "parameters": {name: flatten(value, arrays) for name, value in parameters.items()},
+        "fitted": {name: getattr(model, name) for name in _FITTED if hasattr(model, name)},
         "feature_names": getattr(model, "feature_names_in_", None),
         "layout": getattr(model, "layout_", None) if layout is None else dict(layout),
-        "normalize": lift.normalize,
-        "radius": lift.radius,
-        "threshold": predictor.threshold,
-        "explained": [subspace.explained_variance_ratio for subspace in predictor.subspaces],
-    }
-    arrays = {
-        "labels": model.labels_,
-        "axes": predictor.projection.axes,
-        "shares": predictor.projection.shares,
-        "gaussian_axes": predictor.gaussians.axes,
-        "gaussian_variances": predictor.gaussians.variances,
-        "offsets": np.array([subspace.offset for subspace in predictor.subspaces]),
-        **{f"basis_{i}": subspace.basis for i, subspace in enumerate(predictor.subspaces)},
-        **({} if lift.centre is None else {"centre": lift.centre}),
+        "predictor": flatten(model._predictor, arrays),
     }
     with (
         replace_atomically(path) as file,
@@ -109,8 +99,6 @@ def _storable(parameters: dict[str, Any]) -> dict[str, Any]:
     parameters.pop("scheduler", None)
     if not isinstance(parameters["random_state"], Integral):
         parameters["random_state"] = None
-    if isinstance(parameters.get("solver"), ADM):
-        parameters["solver"] = asdict(parameters["solver"])
     return parameters
 
 
@@ -124,29 +112,40 @@ def _arrays(archive: zipfile.ZipFile) -> dict[str, Array]:
 
 
 def _rebuild(header: dict[str, Any], arrays: dict[str, Array]) -> SubspaceClusterer:
-    parameters = header["parameters"]
-    if isinstance(parameters.get("solver"), dict):
-        parameters["solver"] = ADM(**parameters["solver"])
+    if header["version"] == 1:
+        parameters, predictor = _of_format_1(header, arrays)
+    else:
+        parameters = {name: rebuild(flat, arrays) for name, flat in header["parameters"].items()}
+        predictor = rebuild(header["predictor"], arrays)
     model: SubspaceClusterer = method_class(header["method"])(**parameters)
-    for name in _FITTED:
+    for name in header["fitted"].keys() & _FITTED:
         setattr(model, name, header["fitted"][name])
     if header["feature_names"] is not None:
         model.feature_names_in_ = np.array(header["feature_names"], dtype=object)
     model.layout_, model.labels_ = header["layout"], arrays["labels"]
-    model.subspaces_ = [
-        Subspace(arrays[f"basis_{i}"], arrays["offsets"][i], explained)
-        for i, explained in enumerate(header["explained"])
-    ]
+    model._predictor, model.subspaces_ = predictor, predictor.subspaces
     model.n_clusters_ = len(model.subspaces_)
+    probe = np.ones((1, model.n_features_in_))  # Arrays that do not fit together fail here.
+    for action in (predictor.labels, predictor.scores, predictor.distances):
+        action(probe)
+    return model
+
+
+def _of_format_1(
+    header: dict[str, Any], arrays: dict[str, Array]
+) -> tuple[dict[str, Any], Predictor]:
+    """Format 1 knows only the linear view, and gives each array a name of its own."""
+    parameters = header["parameters"]
+    if isinstance(parameters.get("solver"), dict):
+        parameters["solver"] = ADM(**parameters["solver"])
     lift = Lift(header["normalize"], arrays.get("centre"), header["radius"])
-    model._predictor = Predictor(
+    return parameters, Predictor.of_format_1(
         Projection(lift, arrays["axes"], arrays["shares"]),
-        model.whitening_,
+        header["fitted"]["whitening_"],
         Gaussians(arrays["gaussian_axes"], arrays["gaussian_variances"]),
-        model.subspaces_,
+        [
+            Subspace(arrays[f"basis_{i}"], arrays["offsets"][i], explained)
+            for i, explained in enumerate(header["explained"])
+        ],
         header["threshold"],
     )
-    probe = np.ones((1, model.n_features_in_))  # Arrays that do not fit together fail here.
-    model._predictor.labels(probe)
-    model._predictor.distances(probe)
-    return model

@@ -1,17 +1,42 @@
 """One way in for every estimator's samples."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import scipy.sparse as sp
+from sklearn.base import BaseEstimator
 from sklearn.utils.validation import validate_data
 
 from cass.runtime.arrays import Matrix
 from cass.runtime.checks import check_finite
+from cass.views.gradients import Gradients
+from cass.views.neighbourhoods import Neighbourhoods
 
 
-def validate_samples(estimator: Any, X: Matrix, *, reset: bool) -> Matrix:
-    """X as a float array or a canonical CSR array. The caller's object is never modified."""
+def as_rows(X: Matrix, views: Sequence[object]) -> Matrix:
+    """A cube as one row for each pixel, or pictures as one row each, if the views are for those."""
+    if getattr(X, "ndim", 0) > 2:
+        if any(isinstance(view, Neighbourhoods) for view in views):
+            return X.reshape(-1, X.shape[-1])
+        if any(isinstance(view, Gradients) for view in views):
+            return X.reshape(X.shape[0], -1)
+    return X
+
+
+def validate_samples(
+    estimator: BaseEstimator, X: Matrix, *, reset: bool, lazy: bool = False
+) -> Matrix:
+    """X as a float array or a canonical CSR array. The caller's object is never modified.
+
+    With `lazy`, samples that are not in memory stay where they are, and are checked when read.
+    """
+    if lazy and _stays_in_place(X):
+        if hasattr(X, "dask") and np.isnan(X.shape).any():
+            X = X.copy().compute_chunk_sizes()
+        validate_data(estimator, np.broadcast_to(0.0, X.shape), reset=reset, skip_check_array=True)
+        return X
+    if np.ma.isMaskedArray(X):
+        X = np.ma.filled(X.astype(np.result_type(X.dtype, np.float32)), np.nan)
     try:
         samples = validate_data(
             estimator,
@@ -33,7 +58,18 @@ def validate_samples(estimator: Any, X: Matrix, *, reset: bool) -> Matrix:
     return samples
 
 
-def _name_the_text(X: Any) -> None:
+def _stays_in_place(X: Matrix) -> bool:
+    """Whether X is a table of numbers that gives rows by slices, and is no ordinary array."""
+    if isinstance(X, np.ndarray):
+        on_disk = isinstance(X, np.memmap)
+    else:  # Data frames have no single dtype.
+        on_disk = hasattr(X, "__getitem__") and not sp.issparse(X) and not hasattr(X, "dims")
+    dtype = getattr(X, "dtype", None)
+    numeric = isinstance(dtype, np.dtype) and dtype.kind in "biuf"
+    return on_disk and numeric and len(X.shape) == 2 and not X.shape[0] < 2 and X.shape[1] != 0
+
+
+def _name_the_text(X: Matrix) -> None:
     for (row, column), value in np.ndenumerate(np.atleast_2d(np.asarray(X, dtype=object))):
         try:
             float(value)

@@ -11,7 +11,8 @@ from cass.runtime.memory import check_fits
 def clustering_accuracy(truth: ArrayLike, labels: ArrayLike) -> float:
     """The share of samples that are right under the best one-to-one match of clusters to classes.
 
-    The label -1 is no cluster: it is right exactly where the truth is -1 too.
+    The label -1 is no cluster: it is right exactly where the truth is -1 too. Samples whose
+    truth is None are unlabelled, and are left out.
     """
     classes, clusters = np.asarray(truth), np.asarray(labels)
     if classes.ndim != 1 or classes.shape != clusters.shape or not len(classes):
@@ -19,6 +20,11 @@ def clustering_accuracy(truth: ArrayLike, labels: ArrayLike) -> float:
             f"truth and labels must be two sequences of one length; got shapes {classes.shape} "
             f"and {clusters.shape}."
         )
+    if classes.dtype == object:
+        labelled = np.array([value is not None for value in classes])
+        if not labelled.any():
+            raise ValueError("No sample has a class: all of truth is None.")
+        classes, clusters = classes[labelled], clusters[labelled]
     no_class, no_cluster = classes == -1, clusters == -1
     both = ~no_class & ~no_cluster
     sparse = contingency_matrix(classes[both], clusters[both], sparse=True) if both.any() else None

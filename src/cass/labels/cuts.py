@@ -6,8 +6,6 @@ import numpy as np
 import scipy.sparse as sp
 from sklearn.cluster import KMeans
 
-from cass.labels.eigengap import NEGLIGIBLE_CUT
-from cass.labels.spectrum import SPARE_EIGENVALUES, Spectrum
 from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array
 from cass.runtime.linalg import eigh, unit_rows
@@ -15,25 +13,10 @@ from cass.runtime.linalg import eigh, unit_rows
 # k-means finds its centres on this many rows at most, and then labels them all.
 MAX_SAMPLE = 20_000
 
-# An eigenvector with less weight than this lies beyond a real gap. It would only tempt k-means to
-# halve a large cluster instead of finding a small one.
-LEAST_WEIGHT = 0.5
-
 
 def embed(vectors: Array, n_clusters: int) -> Array:
     """The leading eigenvectors with their rows at unit length (Ng, Jordan and Weiss, 2002)."""
     return unit_rows(vectors[:, :n_clusters])
-
-
-def embed_softly(spectrum: Spectrum, n_clusters: int) -> Array:
-    """The same with a few more eigenvectors, each scaled by how nearly it made the first k.
-
-    Where eigenvalues are close their order is chance, and a hard limit may drop a true cut.
-    """
-    costs = spectrum.values[: n_clusters + SPARE_EIGENVALUES] + NEGLIGIBLE_CUT
-    weights = np.minimum(1, costs[:n_clusters][-1] / costs)
-    weights[weights < LEAST_WEIGHT] = 0
-    return unit_rows(spectrum.vectors[:, : len(costs)] * weights)
 
 
 def split(embedding: Array, n_clusters: int, seed: int, n_init: int = 10) -> Array:
@@ -43,15 +26,20 @@ def split(embedding: Array, n_clusters: int, seed: int, n_init: int = 10) -> Arr
     if not len(placed):
         return labels
     sample = embedding[spread_evenly(placed, MAX_SAMPLE)]
-    _, distinct = np.unique(
-        (sample @ np.sin(np.arange(1, sample.shape[1] + 1))).round(9), return_index=True
-    )
-    if len(distinct) <= n_clusters:  # A perfect graph leaves k-means nothing to do.
-        labels[placed] = np.argmax(embedding[placed] @ sample[distinct].T, axis=1)
+    if len(distinct := one_for_each_value(sample)) <= n_clusters:
+        labels[placed] = np.argmax(embedding[placed] @ distinct.T, axis=1)
     else:
         kmeans = KMeans(n_clusters, n_init=n_init, random_state=seed).fit(sample)
         labels[placed] = kmeans.predict(embedding[placed])
     return labels
+
+
+def one_for_each_value(embedding: Array) -> Array:
+    """The distinct rows. If they are no more than the clusters, k-means has nothing to do."""
+    digits = np.finfo(embedding.dtype).precision - 2 if embedding.itemsize < 8 else 9
+    keys = (embedding @ np.sin(np.arange(1, embedding.shape[1] + 1))).round(digits)
+    distinct: Array = embedding[np.unique(keys, return_index=True)[1]]
+    return distinct
 
 
 def number_by_appearance(labels: Array) -> Array:

@@ -1,7 +1,5 @@
 """Carry results for the distinct samples back to every input row."""
 
-from typing import Any
-
 import numpy as np
 import scipy.sparse as sp
 
@@ -10,17 +8,18 @@ from cass.runtime.arrays import Array, Matrix
 from cass.runtime.memory import check_fits
 
 
-def expand_rows(values: Array, group: Array) -> Any:
+def expand_rows(values: Array, group: Array) -> Array:
     """Row i gets `values[group[i]]`, or zeros if its group is -1."""
-    expanded = values[group]
-    expanded[group < 0] = 0
+    expanded = np.zeros((len(group), *values.shape[1:]), values.dtype)
+    rows = np.flatnonzero(group >= 0)
+    expanded[rows] = values[group[rows]]
     return expanded
 
 
 def expand_coefficients(matrix: Matrix, copies: Copies) -> Matrix:
     """A copy is expressed like the sample that stands for it, and is used to express no other."""
     rows = np.flatnonzero(copies.group >= 0)
-    return _place(matrix, copies, rows, copies.sign[rows])
+    return _place(matrix, copies, rows, copies.sign[rows].astype(float))
 
 
 def expand_graph(graph: Matrix, copies: Copies) -> Matrix:

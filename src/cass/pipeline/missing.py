@@ -1,10 +1,9 @@
-"""Cluster samples with missing entries: complete them, cluster, and complete within clusters."""
+"""Fill in missing entries: first under one model, and then, given labels, within clusters."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from cass.pipeline.segment import Segmentation
 from cass.prepare.low_rank import LowRank, fill, fill_from_scratch
 from cass.runtime.arrays import Array
 from cass.runtime.linalg import nonzero, row_norms
@@ -17,43 +16,49 @@ ROUNDS = 6  # of fitting each cluster and moving samples to the one that explain
 HELD_BACK = 0.02  # share of the seen entries that judge between the two completions
 
 
-def complete_and_segment(
-    samples: Array, rows: Array, segment: Callable[[Array], Segmentation]
-) -> tuple[Array, Segmentation]:
-    """Complete the given rows, and segment them.
+@dataclass(frozen=True)
+class Completion:
+    """`overall` is the samples over `scales`, completed under one model for them all."""
 
-    One model for all samples completes faces better, and one for each cluster completes clean
-    subspaces far better. The one that predicts some held-back entries better is used.
-    """
-    check_fits(80 * samples.size, "Completing the missing values")
-    report("completing")
-    seen = ~np.isnan(samples[rows])
-    known = np.where(seen, samples[rows], 0).astype(float)
-    scales = (row_norms(known) / np.sqrt(seen.mean(axis=1)))[:, None]
-    known /= nonzero(scales)
+    samples: Array
+    scales: Array
+    overall: Array
 
-    def restore(filled: Array) -> Array:
-        completed = samples.astype(float)
-        completed[rows] = np.where(seen, samples[rows], filled * scales)
-        return completed
+    @classmethod
+    def start(cls, samples: Array) -> "Completion":
+        check_fits(80 * samples.size, "Completing the missing values")
+        report("completing")
+        seen = ~np.isnan(samples)
+        known = np.where(seen, samples, 0).astype(float)
+        # Neither a long sample nor a column in a small unit may outweigh the rest.
+        units = row_norms((known / nonzero(row_norms(known))[:, None]).T)
+        units = nonzero(units / np.sqrt(nonzero(seen.mean(axis=0))))
+        units = np.maximum(units, units.max() * 1e-12)
+        scales = nonzero(row_norms(known / units) / np.sqrt(seen.mean(axis=1)))[:, None] * units
+        return cls(samples, scales, fill_from_scratch(known / scales, seen))
 
-    overall = fill_from_scratch(known, seen)
-    first = segment(restore(overall))
-    labels = first.labels[rows]
+    def first(self) -> Array:
+        return self._restore(self.overall)
 
-    report("completing")
-    # The draw follows the samples' values, not their rows, so that the row order cannot matter.
-    ranks = np.argsort(np.argsort(known @ np.sqrt(np.arange(known.shape[1]))))
-    held = seen & (np.random.default_rng(0).random(seen.shape)[ranks] < HELD_BACK)
-    trial = fill_from_scratch(known, seen & ~held)
-    errors = [
-        np.sum((filled - known)[held] ** 2)
-        for filled in (trial, _fill_by_cluster(trial, seen & ~held, labels))
-    ]
-    if errors[0] <= errors[1]:
-        return restore(overall), first
-    completed = restore(_fill_by_cluster(overall, seen, labels))
-    return completed, segment(completed)
+    def given(self, labels: Array) -> Array:
+        """The completion, overall or by cluster, that predicts some held-back entries better.
+
+        One model for all samples suits faces, and one for each cluster suits clean subspaces.
+        """
+        report("completing")
+        seen = ~np.isnan(self.samples)
+        held = seen & (np.random.default_rng(0).random(seen.shape) < HELD_BACK)
+        trial = fill_from_scratch(self.overall, seen & ~held)
+        overall, by_cluster = (
+            np.sum((filled - self.overall)[held] ** 2)
+            for filled in (trial, _fill_by_cluster(trial, seen & ~held, labels))
+        )
+        if overall <= by_cluster:
+            return self.first()
+        return self._restore(_fill_by_cluster(self.overall, seen, labels))
+
+    def _restore(self, filled: Array) -> Array:
+        return np.where(np.isnan(self.samples), filled * self.scales, self.samples)
 
 
 def _fill_by_cluster(filled: Array, seen: Array, labels: Array) -> Array:

@@ -6,69 +6,76 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from cass.prepare.blanks import Blanks
 from cass.prepare.projection import Projection
-from cass.prepare.rows import lengths, map_rows, usable_rows
+from cass.prepare.rows import lengths
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero
 from cass.subspaces.gaussians import Gaussians
+from cass.subspaces.rule import Rule
 from cass.subspaces.subspace import Subspace
+from cass.views.standardised import Scaling
+from cass.views.view import Space
 
 
 @dataclass(frozen=True)
 class Predictor:
-    """Samples that score below `threshold`, if there is one, are outliers."""
+    """Its methods take a block of rows. Samples that score below `threshold` are outliers.
 
-    projection: Projection
-    whitening: float | None
-    gaussians: Gaussians
+    `space` is that of the view that decided. `subspaces` are in the caller's features, and
+    `judges`, which give the scores, are in the view's own features if it has any.
+    """
+
+    space: Space
+    rule: Rule
     subspaces: list[Subspace]
+    judges: list[Subspace] | None
+    blanks: Blanks
     threshold: float | None = None
 
-    def labels(self, samples: Matrix) -> Array:
-        def label(block: Matrix) -> Any:
-            completed, fits = self._complete(block), self._usable(block)
-            if self.threshold is not None:
-                fits &= self._scores(completed) >= self.threshold
-            return np.where(fits, self.gaussians.predict(self.points(completed)), -1)
+    @classmethod
+    def of_format_1(
+        cls,
+        projection: Projection,
+        whitening: float | None,
+        gaussians: Gaussians,
+        subspaces: list[Subspace],
+        threshold: float | None,
+    ) -> "Predictor":
+        """From the fields that it has in model format 1, and in the pickles of that release."""
+        blanks = Blanks(zero_is_blank=projection.lift.centre is None)
+        return cls(Space(projection, whitening), gaussians, subspaces, None, blanks, threshold)
 
-        return map_rows(label, samples)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state if "space" in state else vars(self.of_format_1(**state)))
 
-    def points(self, block: Matrix) -> Array:
-        """The rows in the space where the graph was built, and zeros for empty ones."""
-        points = self.projection(self._complete(block), self.whitening)
-        return np.where(self._usable(block)[:, None], points, 0)
+    def labels(self, block: Matrix, smoothed: Array | None = None) -> Array:
+        """`smoothed` are the rows as part of their scene, for a view that smooths."""
+        features, fits = self._features(block), ~self.blanks(block)
+        if self.threshold is not None:
+            fits &= self._scores(features) >= self.threshold
+        return np.where(fits, self.rule.predict(self._points(features, smoothed)), -1)
 
-    def distances(self, samples: Matrix) -> Array:
-        return map_rows(lambda block: self._distances(self._complete(block)), samples)
+    def points(self, block: Matrix, smoothed: Array | None = None) -> Array:
+        """The rows in the space where the graph was built, and zeros for blank ones."""
+        points = self._points(self._features(block), smoothed)
+        return np.where(self.blanks(block)[:, None], 0, points)
 
-    def scores(self, samples: Matrix) -> Array:
-        def score(block: Matrix) -> Any:
-            return np.where(self._usable(block), self._scores(self._complete(block)), 0)
+    def scores(self, block: Matrix, labels: Array | None = None) -> Array:
+        """How well each row fits the cluster of its label, or the nearest one if it has none."""
+        features = self._features(block)
+        labels = np.full(block.shape[0], -1) if labels is None else labels
+        scores = np.zeros(len(labels))
+        for label in np.unique(labels):
+            rows = np.flatnonzero(labels == label)
+            scores[rows] = self._scores(features[rows], None if label < 0 else label)
+        return np.where(self.blanks(block), 0, scores)
 
-        return map_rows(score, samples)
+    def distances(self, block: Matrix) -> Array:
+        completed = self.completed(block)
+        return np.column_stack([subspace.distance(completed) for subspace in self.subspaces])
 
-    def scores_in(self, samples: Matrix, rows: Array, label: int) -> Array:
-        """How well the given complete rows fit one cluster."""
-        subspace = self.subspaces[label]
-        return map_rows(lambda block: self._score(block, subspace.distance(block)), samples, rows)
-
-    def completed(self, samples: Array) -> Array:
-        return map_rows(self._complete, samples)
-
-    def _usable(self, block: Matrix) -> Any:
-        return usable_rows(block, affine=self.projection.lift.centre is not None)
-
-    def _distances(self, block: Matrix) -> Array:
-        return np.column_stack([subspace.distance(block) for subspace in self.subspaces])
-
-    def _scores(self, block: Matrix) -> Array:
-        return self._score(block, self._distances(block).min(axis=1))
-
-    def _score(self, block: Matrix, distances: Array) -> Array:
-        """1 − distance / length: for a linear subspace, 1 − the sine of the angle to it."""
-        return np.maximum(1 - distances / nonzero(lengths(self.projection.lift.unscaled(block))), 0)
-
-    def _complete(self, block: Matrix) -> Matrix:
+    def completed(self, block: Matrix) -> Matrix:
         """Fill each row from the subspace nearest to its seen entries."""
         if sp.issparse(block):
             return block
@@ -76,8 +83,36 @@ class Predictor:
         partial = unseen.any(axis=1) & ~unseen.all(axis=1)
         if not partial.any():
             return block
-        options = np.array([subspace.complete(block[partial]) for subspace in self.subspaces])
-        distances = [s.distance(rows) for s, rows in zip(self.subspaces, options, strict=True)]
+        subspaces, units = self.subspaces, np.ones(block.shape[1])
+        if (
+            isinstance(self.space.features, Scaling) and self.judges
+        ):  # No unit may outweigh the rest.
+            subspaces, units = self.judges, self.space.features.units
+        options = np.array([subspace.complete(block[partial] / units) for subspace in subspaces])
+        distances = [s.distance(rows) for s, rows in zip(subspaces, options, strict=True)]
         completed = block.copy()
-        completed[partial] = options[np.argmin(distances, axis=0), np.arange(partial.sum())]
-        return completed
+        completed[partial] = options[np.argmin(distances, axis=0), np.arange(partial.sum())] * units
+        return np.where(unseen, completed, block)
+
+    def _features(self, block: Matrix) -> Matrix:
+        block = self.completed(block)
+        if not sp.issparse(block):
+            block = np.where(self.blanks(block)[:, None], 0, block)
+        return block if self.space.features is None else self.space.features(block)
+
+    def _points(self, features: Matrix, smoothed: Array | None) -> Array:
+        if self.space.smoothing is None:
+            return self.space.from_features(features)
+        if smoothed is None:
+            smoothed = np.nan_to_num(self.space.smoothing.project(features))
+        return self.space.from_features(smoothed)
+
+    def _scores(self, features: Matrix, label: int | None = None) -> Array:
+        """1 − distance / length: for a linear subspace, 1 − the sine of the angle to it."""
+        judges = self.judges or self.subspaces
+        chosen = judges if label is None else [judges[label]]
+        distances = np.min([judge.distance(features) for judge in chosen], axis=0)
+        if self.space.smoothing is None:
+            features = self.space.projection.lift.unscaled(features)
+        scores: Array = np.maximum(1 - distances / nonzero(lengths(features)), 0)
+        return scores

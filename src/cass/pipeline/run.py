@@ -1,120 +1,114 @@
-"""A whole run: set aside empty samples, complete, segment, describe, and take out outliers."""
+"""A whole run: draw samples if there are too many, cluster them, and place all the others."""
 
-import warnings
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
 
-from cass.pipeline.missing import complete_and_segment
-from cass.pipeline.predictor import Predictor
+from cass.pipeline.fit import Fit, fit
+from cass.pipeline.place import Placing, place
 from cass.pipeline.recipe import Recipe
-from cass.pipeline.segment import Segmentation, segment
-from cass.prepare.repair import repair
-from cass.prepare.rows import map_rows, usable_rows
+from cass.pipeline.second_look import LEAST_COMPANY, in_company, misfits
+from cass.prepare.blanks import Blanks
+from cass.prepare.census import Census
+from cass.prepare.rows import divide_rows, lengths, map_rows
+from cass.prepare.source import Local, Source
 from cass.runtime.arrays import Array, Matrix
-from cass.runtime.parallel import map_blocks
-from cass.subspaces.outliers import outlier_threshold, screening_threshold
-from cass.subspaces.subspace import fit_subspace
-
-# Structureless data score -1.5 to 0 nats a sample; faces, digits and noisy subspaces 1 and more.
-WEAK_EVIDENCE = 0.25
+from cass.views.neighbourhoods import Neighbourhoods
+from cass.views.view import View
 
 
 @dataclass(frozen=True)
 class Result:
-    """`completed` is None if nothing was missing."""
+    """`placing` covers every row. `sampled` says whether `fit` left some distinct rows out."""
 
-    labels: Array
-    scores: Array
-    segmentation: Segmentation
-    predictor: Predictor
-    completed: Array | None
+    fit: Fit
+    placing: Placing
+    census: Census
+    sampled: bool
 
 
-def run(samples: Matrix, recipe: Recipe) -> Result:
-    """Cluster validated samples, and warn of anything that should temper trust in the labels."""
-    affine = any(recipe.affine_options(samples.shape[1]))
-    usable = map_rows(lambda block: usable_rows(block, affine=affine), samples)
-    rows = np.flatnonzero(usable)
-    if not len(rows):
-        raise ValueError(f"All {len(usable):,} samples are empty: all zeros, or wholly missing.")
+def run(source: Source, recipe: Recipe) -> Result:
+    census = Census.take(source)
+    views = [v.survey(source) if isinstance(v, Neighbourhoods) else v for v in recipe.views]
+    too_many = source.shape[0] > recipe.max_samples
+    eligible = census.distinct() if too_many else np.arange(source.shape[0])
+    drawn, sampled = eligible[: recipe.max_samples], len(eligible) > recipe.max_samples
 
-    completed = None
-    if not sp.issparse(samples) and np.isnan(samples).any():
-        completed, found = complete_and_segment(
-            samples, rows, lambda full: segment(full, rows, recipe)
+    result = _run_on(drawn, source, census, views, recipe, sampled)
+    if sampled and len(missed := _missed(source, result)) > LEAST_COMPANY:
+        missed = missed[: recipe.max_samples // 4]
+        drawn = np.r_[missed, drawn[~np.isin(drawn, missed)]][: recipe.max_samples]
+        result = _run_on(drawn, source, census, views, recipe, sampled)
+    return result
+
+
+def _run_on(
+    drawn: Array,
+    source: Source,
+    census: Census,
+    views: Sequence[str | View],
+    recipe: Recipe,
+    sampled: bool,
+) -> Result:
+    rows = np.sort(drawn)
+    samples = source.take(rows)
+    affine = any(recipe.linear.affine_options(source.shape[1]))
+    blanks = Blanks.fit(samples, zero_is_blank=not affine)
+    usable = np.flatnonzero(~map_rows(blanks, samples))
+    if not len(usable):
+        raise ValueError(
+            f"All {source.shape[0]:,} samples are empty: all zeros, or wholly missing."
         )
-        samples = completed
-    if recipe.robust and recipe.n_components is not None and not sp.issparse(samples):
-        samples = samples.astype(float)
-        samples[rows] = repair(samples[rows])
-        found = segment(samples, rows, recipe)
-    elif completed is None:
-        found = segment(samples, rows, recipe)
+    order = _by_value(samples, usable, census.keys[rows])
+    samples = samples[order]
+    found = fit(samples, rows[order], views, blanks, recipe)
+    return Result(found, _place_all(source, census, found, sampled), census, sampled)
 
-    labels, predictor = found.labels, _describe(samples, found)
-    if recipe.outliers is not None:
-        labels, found, predictor = _without_outliers(samples, rows, recipe, predictor)
 
-    _warn(len(usable) - len(rows), found)
-    return Result(
-        labels, _own_scores(samples, labels, usable, predictor), found, predictor, completed
+def _by_value(samples: Matrix, usable: Array, keys: Array) -> Array:
+    """Order rows by one coordinate of their direction, so that the input's order cannot matter."""
+    axis = np.random.default_rng(0).normal(size=samples.shape[1])
+
+    def coordinate(block: Matrix) -> Array:
+        block = block if sp.issparse(block) else np.nan_to_num(block)
+        return np.round(divide_rows(block, lengths(block)) @ axis, 9)  # type: ignore[no-any-return]
+
+    ordered: Array = usable[np.lexsort([keys[usable], map_rows(coordinate, samples, usable)])]
+    return ordered
+
+
+def _place_all(source: Source, census: Census, found: Fit, sampled: bool) -> Placing:
+    """The fitted rows and their exact copies keep what the fit gave them."""
+    clustering = found.clustering
+    view = clustering.verdict.trials[0].solved.view
+    smoothed = view.smoothed if isinstance(view, Neighbourhoods) else None
+    known = np.full(source.shape[0], -1)
+    known[clustering.rows] = clustering.labels
+    own = place(
+        Local(found.samples),
+        clustering.predictor,
+        None if smoothed is None else smoothed[found.rows],
+        known[found.rows],
     )
+    places = census.places_among(found.rows)
+    if sampled:
+        placing = place(source, clustering.predictor, smoothed)
+    else:
+        placing = Placing(np.full(len(places), -1), np.zeros(len(places)), places < 0)
+    fitted = np.flatnonzero(places >= 0)
+    placing.labels[fitted] = own.labels[places[fitted]]
+    placing.scores[fitted] = own.scores[places[fitted]]
+    return placing
 
 
-def _describe(samples: Matrix, found: Segmentation) -> Predictor:
-    affine = found.projection.lift.centre is not None
-    distinct = found.copies.distinct
-    groups = [distinct[found.labels[distinct] == label] for label in range(found.labels.max() + 1)]
-    subspaces = map_blocks(lambda group: fit_subspace(samples, group, affine=affine), groups)
-    return Predictor(found.projection, found.partition.best.whitening, found.gaussians, subspaces)
-
-
-def _without_outliers(
-    samples: Matrix, rows: Array, recipe: Recipe, first: Predictor
-) -> tuple[Array, Segmentation, Predictor]:
-    """Outliers can capture a cluster, so cluster again without them, and then judge all afresh."""
-    scores = first.scores(samples)[rows]
-    found = segment(samples, rows[scores >= screening_threshold(scores, recipe.outliers)], recipe)
-    predictor = _describe(samples, found)
-    scores = predictor.scores(samples)
-    predictor = replace(predictor, threshold=outlier_threshold(scores[rows], recipe.outliers))
-    predicted = predictor.labels(samples)
-    return (
-        np.where((found.labels >= 0) & (predicted >= 0), found.labels, predicted),
-        found,
-        predictor,
-    )
-
-
-def _own_scores(samples: Matrix, labels: Array, usable: Array, predictor: Predictor) -> Array:
-    scores = np.zeros(len(labels))
-    for label in np.unique(labels[labels >= 0]):
-        members = np.flatnonzero(labels == label)
-        scores[members] = predictor.scores_in(samples, members, label)
-    if len(outliers := np.flatnonzero(usable & (labels < 0))):
-        scores[outliers] = predictor.scores(samples[outliers])
-    return scores
-
-
-def _warn(n_empty: int, found: Segmentation) -> None:
-    messages = []
-    if n_empty:
-        messages.append(
-            f"{n_empty:,} sample(s) are empty (all zeros, or wholly missing) and get the label -1."
-        )
-    n_found = found.labels.max() + 1
-    if n_found < found.partition.n_clusters:
-        messages.append(
-            f"The graph tells only {n_found} groups apart, not {found.partition.n_clusters}."
-        )
-    # Clusters that are each one sample many times over are exact, whatever the evidence says.
-    all_copies = len(found.copies.distinct) == n_found <= np.sum(found.labels >= 0) / 2
-    if n_found > 1 and found.evidence < WEAK_EVIDENCE and not all_copies:
-        messages.append(
-            f"The clusters are weak: {n_found} subspaces describe these samples no better than "
-            "one does. The data may have no subspace structure, or too few samples to show it."
-        )
-    for message in messages:
-        warnings.warn(message, stacklevel=4)
+def _missed(source: Source, result: Result) -> Array:
+    """The rows outside the sample that fit no cluster, but lie near each other."""
+    found = result.fit
+    suspects = misfits(result.placing, found.rows)
+    sound = found.samples[np.flatnonzero(~np.isin(found.rows, suspects))]
+    suspects = np.sort(result.census.distinct(suspects))
+    if len(suspects) <= LEAST_COMPANY:
+        return suspects
+    return suspects[in_company(source.take(suspects), sound, found.clustering.predictor)]

@@ -1,52 +1,34 @@
-"""Cut several graphs, and weigh them by their eigengaps. Labels play no part."""
+"""Look at the samples in every view, and let the cuts vote. Labels play no part."""
 
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from cass.affinity.graphs import build_graph
-from cass.coefficients.method import Coefficients, Prepared
-from cass.labels.cuts import consensus, embed, embed_softly, split
-from cass.labels.eigengap import NEGLIGIBLE_CUT, mean_cut, rank_counts, relative_eigengap
-from cass.labels.spectrum import SPARE_EIGENVALUES, Spectrum, laplacian_spectrum
+from cass.coefficients.method import Prepared
+from cass.labels import vote
+from cass.labels.cuts import embed, split
 from cass.pipeline.recipe import Recipe
+from cass.pipeline.trial import Solved, Trial
 from cass.prepare.rows import spread_evenly
-from cass.runtime.arrays import Array, Matrix
+from cass.runtime.arrays import Array
 from cass.runtime.parallel import map_blocks
-from cass.runtime.progress import report
+from cass.views.view import Sight, Study, View
 
-# A graph's vote grows with this power of its score. 2 does as well on faces and digits, but not
-# on subspaces that intersect.
-VOTE_POWER = 4
-
-# Strong whitening magnifies rare features, and so makes cheap cuts around a few odd samples. It
-# must earn its place: scores are multiplied by this power of the whitening. From 0.1 to 0.3 that
-# gains 6 to 8 points on small samples of digits, and costs nothing on clean faces. Repairing gross
-# errors removes rare features too, so it is not applied then.
-CAUTION_POWER = 0.2
-
-# Weaker penalties are tried only if the cut is not perfect already, and a typical point is this
-# near the span of its neighbours. Faces and digits are at 0.15 to 0.5, and gain nothing from them.
+# A weak penalty is tried where a typical point is this near the span of its neighbours. Faces and
+# digits are at 0.15 to 0.5, and gain nothing from it.
 CLEAN_RESIDUAL = 0.1
-PERFECT_CUT = 2 * NEGLIGIBLE_CUT
-RIVAL_SHARE = 0.5  # of the best whitening's score, for another to be considered
 
-# Past twice this many samples, settings are chosen on this many, and the whole is solved once.
-PILOT_SIZE = 1_500
-PILOT_PER_CLUSTER = 50
+# The other views are not tried if the first ones give identical cuts, with this eigengap.
+DECISIVE_GAP = 3.0
 
-# n_clusters="auto" looks this far, and expects this many samples in a cluster at least.
-MAX_CLUSTERS = 50
-MIN_CLUSTER_SIZE = 5
+# Past twice this many samples, or ten a cluster, the views compete on a pilot sample of that size.
+# Those that have this share of the leader's vote go on to see all the samples.
+PILOT_SIZE = 2_000
+FINALIST_SHARE = 0.25
+MOST_FINALISTS = 3
 
-# With few links, a handful of similar samples can close ranks. Their cut is free, and would win the
-# vote. So pieces under this size, and under half of an average cluster, are left out of the graph.
-FRAGMENT_SIZE = 10
-
-# Gives the prepared samples for some rows (None for all) and a whitening.
-Preparer = Callable[[Array | None, float | None], Prepared]
+Entry = tuple[View, float]  # a view, and a level of the penalty
 
 
 class EmptyGraph(ValueError):
@@ -54,162 +36,129 @@ class EmptyGraph(ValueError):
 
 
 @dataclass(frozen=True)
-class Trial:
-    """One graph, and the settings that made it."""
-
-    whitening: float | None
-    level: float
-    rule: str | int
-    coefficients: Coefficients
-    graph: Matrix
-    spectrum: Spectrum
-    caution: float
-
-    def embedding(self, n_clusters: int) -> Array:
-        """The graphs that papers define are cut as the papers do."""
-        if isinstance(self.rule, str):
-            return embed(self.spectrum.vectors, n_clusters)
-        return embed_softly(self.spectrum, n_clusters)
-
-
-@dataclass(frozen=True)
-class Partition:
-    """The agreed labels, -1 where no graph places a sample, and the best single graph."""
+class Verdict:
+    """The agreed labels, -1 where no graph places a sample, and the voting trials, best first."""
 
     labels: Array
-    embedding: Array
-    best: Trial
+    trials: list[Trial]
     n_clusters: int
-    count_scores: dict[int, float]
+
+    @property
+    def view_weights(self) -> dict[str, float]:
+        total = sum(sum(trial.weights) for trial in self.trials)
+        shares: dict[str, float] = {}
+        for trial in self.trials:
+            name = trial.solved.view.name
+            shares[name] = shares.get(name, 0) + sum(trial.weights) / total
+        return dict(sorted(shares.items(), key=lambda entry: -entry[1]))
+
+    @property
+    def agreement(self) -> float:
+        """The weighted mean of how well two cuts agree, as an adjusted Rand index."""
+        cuts = [cut for trial in self.trials for cut in trial.cuts]
+        weights = np.concatenate([trial.weights for trial in self.trials])
+        agreements = [vote.agreement(cut, self.labels) for cut in cuts]
+        return max(0.0, float(np.average(agreements, weights=weights)))
 
 
-def partition(prepare: Preparer, n_samples: int, recipe: Recipe) -> Partition:
-    """Cluster `n_samples` distinct samples."""
-    count_scores: dict[int, float] = {}
-    known = 0 if recipe.n_clusters == "auto" else recipe.n_clusters
-    pilot_size = max(PILOT_SIZE, PILOT_PER_CLUSTER * known)
-    choices = len(recipe.whitenings) * len(recipe.levels) * len(recipe.rules)
-    if n_samples > 2 * pilot_size and choices > 1:
-        recipe, count_scores = _pilot(
-            prepare, spread_evenly(np.arange(n_samples), pilot_size), recipe
-        )
-    trials, n_clusters, counted = _run_trials(prepare, None, recipe)
-
-    report("cutting the graph")
-    scores = _scores(trials, n_clusters)
-    best = trials[int(np.argmax(scores))]
-    if len(trials) == 1:
-        agreed = best.embedding(n_clusters)
+def search(study: Study, views: Sequence[View], recipe: Recipe) -> Verdict:
+    """Cluster the samples of a study whose number of clusters is known."""
+    assert study.n_clusters is not None
+    n_samples, pilot_size = len(study.rows), max(PILOT_SIZE, 10 * study.n_clusters)
+    if n_samples > 2 * pilot_size and len(views) * len(recipe.levels) > 1:
+        pilot = _contest(study.take(spread_evenly(np.arange(n_samples), pilot_size)), views, recipe)
+        finalists = _leading(pilot, FINALIST_SHARE)[:MOST_FINALISTS]
+        entries = [(trial.solved.view, trial.solved.level) for trial in finalists]
+        trials = _try(study, solve(study, entries, recipe), recipe)
     else:
-        cuts = map_blocks(
-            lambda t: split(t.embedding(n_clusters), n_clusters, recipe.seed, 3), trials
-        )
-        agreed = consensus(cuts, _votes(scores), n_clusters)
-    labels, embedding = (
-        split(agreed, n_clusters, recipe.seed),
-        embed(best.spectrum.vectors, n_clusters),
-    )
-    return Partition(labels, embedding, best, n_clusters, count_scores or counted)
+        trials = _contest(study, views, recipe)
+    if not trials:
+        raise no_graph(study, views)
+    trials = _leading(trials, vote.LEAST_WEIGHT)
+    return Verdict(_labels(trials, study.n_clusters, recipe), trials, study.n_clusters)
 
 
-def _pilot(prepare: Preparer, rows: Array, recipe: Recipe) -> tuple[Recipe, dict[int, float]]:
-    """Settle every open choice on a sample of the rows."""
-    trials, n_clusters, count_scores = _run_trials(prepare, rows, recipe)
-    votes = _votes(_scores(trials, n_clusters))
-    levels = dict.fromkeys(trial.level for trial in trials)
-    level = max(levels, key=lambda level: votes[[t.level == level for t in trials]].mean())
-    whitening = recipe.whitening
-    if whitening == "auto":  # With one graph to come, the mean is safer than the winner.
-        whitening = float(np.exp(votes @ np.log([trial.whitening or 1 for trial in trials])))
-    settled = replace(
-        recipe,
-        n_clusters=n_clusters,
-        levels=(level,),
-        whitening=whitening,
-        affinity=recipe.rules[-1],
-    )
-    return settled, count_scores
+def _contest(study: Study, views: Sequence[View], recipe: Recipe) -> list[Trial]:
+    """Try the first view, then all the others, unless the matter is settled by then."""
+    first = [view for view in views if view.name == views[0].name]
+    others = [view for view in views if view.name != views[0].name]
+    trials: list[Trial] = []
+    for group in (first, others):
+        solved = solve(study, [(view, recipe.levels[0]) for view in group], recipe)
+        trials += _try(study, solved, recipe)
+        if any(trial.stability == 1 and min(trial.gaps) > DECISIVE_GAP for trial in trials):
+            return trials
+    ranked = [trial.solved for trial in _leading(trials, 0)]
+    return trials + _try(study, solve_weakly(ranked, recipe), recipe)
 
 
-def _run_trials(
-    prepare: Preparer, rows: Array | None, recipe: Recipe
-) -> tuple[list[Trial], int, dict[int, float]]:
-    """The graphs, the number of clusters, and the scores of all counts if it had to be chosen."""
-    first, *others = recipe.levels
-    prepared = {whitening: prepare(rows, whitening) for whitening in recipe.whitenings}
-    trials = _trials(prepared, [(whitening, first) for whitening in prepared], recipe)
-    n_clusters, count_scores = recipe.n_clusters, {}
-    if n_clusters == "auto":
-        count_scores = rank_counts([trial.spectrum.values for trial in trials])
-        n_clusters = next(iter(count_scores), 1)
-    if others:
-        for whitening in _clean_whitenings(trials, prepared, n_clusters)[:1]:
-            trials += _trials(prepared, [(whitening, level) for level in others], recipe)
-    return trials, n_clusters, count_scores
-
-
-def _clean_whitenings(
-    trials: Sequence[Trial], prepared: dict[float | None, Prepared], n_clusters: int
-) -> list[float | None]:
-    """The whitenings, best first, with which a weaker penalty might do better."""
-    best = trials[int(np.argmax(scores := _scores(trials, n_clusters)))]
-    if best.rule == trials[-1].rule and mean_cut(best.spectrum.values, n_clusters) < PERFECT_CUT:
-        return []
-    means = np.exp(np.log(scores).reshape(len(prepared), -1).mean(axis=1))
-    rivals = [
-        list(prepared)[i] for i in np.argsort(-means) if means[i] >= RIVAL_SHARE * means.max()
+def solve(study: Study, entries: Sequence[Entry], recipe: Recipe) -> list[Solved]:
+    """The coefficients in each view that applies, tells enough samples apart, and links some."""
+    sights = map_blocks(lambda entry: entry[0].see(study), entries, "preparing")
+    solved = [
+        Solved(view, level, sight, recipe.method(_prepared(sight), level))
+        for (view, level), sight in zip(entries, sights, strict=True)
+        if sight is not None and len(sight.points) >= max(2, study.n_clusters or 2)
     ]
-    return [each for each in rivals if prepared[each].typical_residual() < CLEAN_RESIDUAL]
+    return [each for each in solved if each.has_links]
 
 
-def _trials(
-    prepared: dict[float | None, Prepared],
-    settings: Sequence[tuple[float | None, float]],
-    recipe: Recipe,
-) -> list[Trial]:
-    solved = {setting: recipe.method(prepared[setting[0]], setting[1]) for setting in settings}
+def solve_weakly(ranked: Sequence[Solved], recipe: Recipe) -> list[Solved]:
+    """Only a nearly exact fit tells clean subspaces apart where they intersect."""
+    for best in [each for each in ranked if not each.sight.space.signed][:1]:
+        prepared = _prepared(best.sight)
+        if recipe.levels[1:] and prepared.typical_residual() < CLEAN_RESIDUAL:
+            return [
+                Solved(best.view, level, best.sight, recipe.method(prepared, level))
+                for level in recipe.levels[1:]
+            ]
+    return []
 
-    def analyse(choice: tuple[tuple[float | None, float], str | int]) -> Trial:
-        setting, rule = choice
-        graph = build_graph(solved[setting].matrix, rule)
-        if not graph.max() > 0:
-            raise EmptyGraph(
-                "Every coefficient is 0, so there is no graph to cut: alpha is too large for these "
-                'samples, or they are all orthogonal. Lower alpha, or leave it at "auto".'
-            )
-        n_samples, is_open = graph.shape[0], recipe.n_clusters == "auto"
-        most = (
-            int(np.clip(n_samples // MIN_CLUSTER_SIZE, 2, MAX_CLUSTERS))
-            if is_open
-            else recipe.n_clusters
+
+def no_graph(study: Study, views: Sequence[View]) -> ValueError:
+    """The error that says why no view gave a graph."""
+    sights = [sight for view in views if (sight := view.see(study)) is not None]
+    n_distinct = max((len(sight.points) for sight in sights), default=0)
+    if not sights:
+        return ValueError('None of the views applies to so few features. Leave views at "auto".')
+    if n_distinct >= (wanted := max(2, study.n_clusters or 2)):
+        return EmptyGraph(
+            "Every coefficient is 0, so there is no graph to cut: alpha is too large for these "
+            'samples, or they are all orthogonal. Lower alpha, or leave it at "auto".'
         )
-        fragment = min(FRAGMENT_SIZE, n_samples / (2 * most)) if recipe.affinity == "auto" else 0
-        spectrum = laplacian_spectrum(
-            graph, most + (1 if is_open else SPARE_EIGENVALUES), most, min_size=fragment
+    n_samples, n_features = study.samples.shape
+    return ValueError(
+        f"n_clusters={study.n_clusters or 'auto'} needs at least {wanted} distinct samples, but "
+        f"the {n_samples} usable samples of {n_features} feature(s) hold {n_distinct}."
+        + (
+            ""
+            if any(s.space.affine for s in sights)
+            else " Multiples of a sample count as its copies."
         )
-        caution = 1 if recipe.robust else (setting[0] or 1) ** CAUTION_POWER
-        return Trial(*setting, rule, solved[setting], graph, spectrum, caution)
-
-    choices = [(setting, rule) for setting in settings for rule in recipe.rules]
-    return map_blocks(analyse, choices, "finding eigenvectors")
+    )
 
 
-def _scores(trials: Sequence[Trial], n_clusters: int) -> Array:
-    """Each graph's relative eigengap, over the cost of the cuts that its whitening allows.
-
-    The eigengap alone is noisy, and on faces it sometimes prefers to sort them by lighting. The
-    cost alone would always prefer few links and a strong penalty, so it compares whitenings only.
-    """
-    log_cuts = defaultdict(list)
-    for trial in trials:
-        if trial.level == trials[0].level:
-            log_cuts[trial.whitening].append(np.log(mean_cut(trial.spectrum.values, n_clusters)))
-    gaps = np.array([relative_eigengap(trial.spectrum.values, n_clusters) for trial in trials])
-    cuts = np.exp([np.mean(log_cuts[trial.whitening]) for trial in trials])
-    scores: Array = np.maximum(gaps, 1e-9) / cuts * [trial.caution for trial in trials]
-    return scores
+def _prepared(sight: Sight) -> Prepared:
+    return Prepared(sight.points, signed=sight.space.signed)
 
 
-def _votes(scores: Array) -> Array:
-    votes: Array = (scores / scores.max()) ** VOTE_POWER
-    return votes / float(votes.sum())
+def _try(study: Study, solved: Sequence[Solved], recipe: Recipe) -> list[Trial]:
+    n_clusters = study.n_clusters or 1
+    return map_blocks(
+        lambda each: Trial.make(each, n_clusters, recipe), solved, "cutting the graphs"
+    )
+
+
+def _leading(trials: Sequence[Trial], share: float) -> list[Trial]:
+    """The trials with at least this share of the leader's vote, the leader first."""
+    ranked = sorted(trials, key=lambda trial: -sum(trial.weights))
+    return [trial for trial in ranked if sum(trial.weights) >= share * sum(ranked[0].weights)]
+
+
+def _labels(trials: Sequence[Trial], n_clusters: int, recipe: Recipe) -> Array:
+    if len(trials) == 1 and isinstance(recipe.affinity, str):  # A paper's graph gets its own cut.
+        analysis = trials[0].analysis
+        embedding = analysis.by_sample(embed(analysis.spectrum.vectors, n_clusters))
+        return trials[0].solved.sight.copies.by_row(split(embedding, n_clusters, recipe.seed))
+    cuts = [cut for trial in trials for cut in trial.cuts]
+    return vote.consensus(cuts, np.concatenate([trial.weights for trial in trials]), n_clusters)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from cass.prepare.bursts import burst_radius, follow_leaders
 from cass.prepare.projection import Lift
 from cass.prepare.rows import map_rows, spread_evenly
 from cass.runtime.arrays import Array, Matrix
@@ -15,6 +16,11 @@ from cass.runtime.linalg import row_norms, unit_rows
 # distance between any two of the faces or digits that were tried.
 COPY_RADIUS = 2e-4
 NEAR_COPY_RADIUS = 0.02
+
+# A tight group is a burst, and not a cluster, if an average cluster would hold this many of them.
+# While the number of clusters is unknown, it is one if it has at most this many members.
+BURSTS_A_CLUSTER = 4
+LARGEST_BURST = 24
 
 # Directions are compared through this many random projections, which keep distances to within
 # a factor of about 2.
@@ -38,6 +44,14 @@ class Copies:
         """Every row's label, from those of the distinct rows."""
         return np.where(self.group >= 0, labels[self.group], -1)
 
+    def within(self, rows: Array, places: Array) -> "Copies":
+        """The same groups in a larger input, of which these were the `rows`.
+
+        `places` gives for each row of that input the one here that it equals, or -1.
+        """
+        group = np.where(places >= 0, self.group[places], -1)
+        return Copies(rows[self.distinct], group, self.sign.astype(np.int8)[places])
+
     def reopen(self, groups: Array, count: int) -> "Copies":
         """Let up to `count` more rows of each of these groups stand for themselves."""
         others = np.setdiff1d(np.flatnonzero(np.isin(self.group, groups)), self.distinct)
@@ -47,16 +61,29 @@ class Copies:
         return Copies(np.r_[self.distinct, rows], group, sign)
 
 
-def collapse(samples: Matrix, rows: Array, lift: Lift, at_least: int, *, near: bool) -> Copies:
-    """Merge copies. With `near`, merge near copies too, unless fewer than `at_least` remain."""
+def collapse(
+    samples: Matrix,
+    rows: Array,
+    lift: Lift,
+    at_least: int,
+    *,
+    near: bool,
+    n_clusters: int | None = None,
+) -> Copies:
+    """Merge copies. With `near`, merge near copies and bursts, unless under `at_least` remain."""
     if near:
-        copies = find_copies(samples, rows, lift, NEAR_COPY_RADIUS)
+        burst = (
+            LARGEST_BURST if n_clusters is None else len(rows) // (BURSTS_A_CLUSTER * n_clusters)
+        )
+        copies = find_copies(samples, rows, lift, NEAR_COPY_RADIUS, burst)
         if len(copies.distinct) >= at_least:
             return copies
     return find_copies(samples, rows, lift, COPY_RADIUS)
 
 
-def find_copies(samples: Matrix, rows: Array, lift: Lift, radius: float) -> Copies:
+def find_copies(
+    samples: Matrix, rows: Array, lift: Lift, radius: float, largest_burst: int = 0
+) -> Copies:
     """Group the given rows by direction, whatever their length or sign."""
     rng = np.random.default_rng(0)
     directions = rng.normal(size=(lift(samples[:1]).shape[1], _SKETCH_SIZE))
@@ -67,15 +94,21 @@ def find_copies(samples: Matrix, rows: Array, lift: Lift, radius: float) -> Copi
     sketch = sketch[order] * signs[:, None]
 
     reach = max(radius * _typical_distance(sketch), 1e-12)
-    leader = np.arange(len(rows))
+    leaders = places = np.arange(len(rows))
     for _ in range(_MAX_PASSES):
-        leaders = np.flatnonzero(leader == np.arange(len(rows)))
-        followed = _follow_within_cells(sketch[leaders], reach, rng)
-        if np.array_equal(followed, np.arange(len(leaders))):
+        kept, moved = np.unique(
+            _follow_within_cells(sketch[leaders], reach, rng), return_inverse=True
+        )
+        if len(kept) == len(leaders):
             break
-        leader = leaders[followed][np.searchsorted(leaders, leader)]
+        leaders, places = leaders[kept], moved[places]
+    if (
+        span := burst_radius(sketch[leaders], largest_burst * len(leaders) // len(rows))
+    ) is not None:
+        kept, moved = np.unique(follow_leaders(sketch[leaders], span), return_inverse=True)
+        leaders, places = leaders[kept], moved[places]
 
-    leaders, places = np.unique(leader, return_inverse=True)
+    leader = leaders[places]
     group, sign = np.full(samples.shape[0], -1), np.ones(samples.shape[0])
     group[rows] = places
     sign[rows] = signs * signs[leader] * np.sign(np.vecdot(sketch, sketch[leader]))

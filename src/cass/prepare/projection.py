@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.linalg
 import scipy.sparse as sp
 from sklearn.utils.extmath import randomized_svd
 
@@ -13,9 +14,11 @@ from cass.runtime.memory import check_fits
 
 # Leading directions are estimated from at most this many samples.
 MAX_SAMPLE = 50_000
+ROUGH_SAMPLE = 5_000
 
 # With more rows and more columns than this, a randomised SVD is quicker than the exact one.
 MAX_EXACT_SIDE = 2_000
+MAX_EXACT_SIDE_IF_ROUGH = 500
 
 
 @dataclass(frozen=True)
@@ -63,10 +66,14 @@ class Projection:
     shares: Array
 
     @classmethod
-    def fit(cls, samples: Matrix, rows: Array, lift: Lift, count: int | None) -> "Projection":
-        """Find `count` axes, or all of them for None."""
-        rows = rows if count is None else spread_evenly(rows, MAX_SAMPLE)
-        return cls(lift, *principal_axes(lift(samples[rows].astype(float, copy=False)), count))
+    def fit(
+        cls, samples: Matrix, rows: Array, lift: Lift, count: int | None, rough: bool = False
+    ) -> "Projection":
+        """Find `count` axes, or all of them for None. If `rough`, the last ones may be inexact."""
+        if count is not None:
+            rows = spread_evenly(rows, max(ROUGH_SAMPLE, 20 * count) if rough else MAX_SAMPLE)
+        lifted = lift(samples[rows].astype(float, copy=False))
+        return cls(lift, *principal_axes(lifted, count, rough))
 
     def __call__(self, samples: Matrix, whitening: float | None) -> Array:
         """Project, and shrink the axes whose share exceeds `whitening` to about that share."""
@@ -76,7 +83,7 @@ class Projection:
         return unit_rows(coordinates) if self.lift.normalize else coordinates
 
 
-def principal_axes(samples: Matrix, count: int | None) -> tuple[Array, Array]:
+def principal_axes(samples: Matrix, count: int | None, rough: bool = False) -> tuple[Array, Array]:
     """The leading right singular vectors as columns, and their squared singular values' shares.
 
     Directions that hold nothing but rounding are left out. Sparse samples stay sparse.
@@ -84,6 +91,8 @@ def principal_axes(samples: Matrix, count: int | None) -> tuple[Array, Array]:
     n_samples, n_features = samples.shape
     side = min(samples.shape)
     samples = samples / nonzero(lengths(lengths(samples)[None]))[0]
+    if count is not None and rough and side > max(MAX_EXACT_SIDE_IF_ROUGH, 2 * count):
+        return _rough_axes(samples, count)
     if count is not None and side > max(MAX_EXACT_SIDE, 4 * count):
         _, values, axes = randomized_svd(samples, count, n_iter=4, random_state=0)
         shares, vectors = values**2, axes.T
@@ -101,6 +110,21 @@ def principal_axes(samples: Matrix, count: int | None) -> tuple[Array, Array]:
     if len(vectors) != n_features:
         vectors = samples.T @ (vectors / np.sqrt(nonzero(shares)))
     return vectors, shares
+
+
+def _rough_axes(samples: Matrix, count: int) -> tuple[Array, Array]:
+    """A few steps of subspace iteration in float32, on the shorter side of the samples."""
+    samples = samples.astype(np.float32)
+    tall = samples if samples.shape[0] >= samples.shape[1] else samples.T
+    start = np.random.default_rng(0).standard_normal((tall.shape[1], count + 20), np.float32)
+    for _ in range(3):
+        start = scipy.linalg.lu(tall.T @ (tall @ start), permute_l=True, check_finite=False)[0]
+    basis = scipy.linalg.qr(start, mode="economic", check_finite=False)[0]
+    image = (tall @ basis).astype(float)
+    shares, turn = eigh(image.T @ image)
+    kept = np.flatnonzero(shares > 1e-10 * shares[-1])[::-1][:count]
+    shares, turn = shares[kept], turn[:, kept]
+    return basis @ turn if tall is samples else image @ (turn / np.sqrt(shares)), shares
 
 
 def _mask(rows: Array, count: int) -> Array:

@@ -1,7 +1,6 @@
 """Row operations that treat dense and sparse samples alike."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -10,7 +9,11 @@ from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero, row_norms
 from cass.runtime.parallel import blocks, map_blocks
 
+# A row is a stray if it is this many times stranger than the median one.
+STRAY_FACTOR = 4.0
+
 _BLOCK_ENTRIES = 2**19
+_SPREAD_SAMPLE = 5_000
 
 
 def lengths(samples: Matrix) -> Array:
@@ -23,12 +26,21 @@ def lengths(samples: Matrix) -> Array:
     return result
 
 
-def usable_rows(samples: Matrix, *, affine: bool) -> Any:
-    """Which rows say anything. Zero is in every linear subspace, but is a point like any other
-    among affine ones."""
-    if sp.issparse(samples):
-        return affine | (lengths(samples) > 0)
-    return (~np.isnan(samples) & (affine | (samples != 0))).any(axis=1)
+def column_spreads(samples: Matrix) -> Array:
+    """Each column's standard deviation, and 1 for a column that is constant."""
+    rows = dense(samples[spread_evenly(np.arange(samples.shape[0]), _SPREAD_SAMPLE)]).astype(float)
+    sizes = nonzero(np.abs(rows).max(axis=0))
+    spreads = (rows / sizes).std(axis=0)
+    return np.where(spreads > 1e-12, spreads, 1) * sizes
+
+
+def typical_rows(rows: Matrix, shrinkage: float = 0.1) -> Array:
+    """Which rows the others explain well, judged by their leverage in a ridge regression."""
+    gram = dense(rows @ rows.T)
+    ridge = nonzero(shrinkage * np.trace(gram) / min(rows.shape))
+    strangeness = 1 / (ridge * np.diag(np.linalg.inv(gram + ridge * np.eye(len(gram))))) - 1
+    typical: Array = strangeness <= STRAY_FACTOR * np.median(strangeness) + 1e-9
+    return typical
 
 
 def divide_rows(samples: Matrix, divisors: Array) -> Matrix:
@@ -47,17 +59,24 @@ def spread_evenly(items: Array, count: int) -> Array:
     return items if len(items) <= count else items[np.arange(count) * len(items) // count]
 
 
+def row_blocks(samples: Matrix, count: int | None = None) -> list[slice]:
+    """Blocks of a few megabytes that cover all the rows, or `count` of them."""
+    width = samples.nnz // max(1, samples.shape[0]) if sp.issparse(samples) else samples.shape[1]
+    size = int(np.clip(_BLOCK_ENTRIES // (width + 1), 16, 8192))
+    return blocks(samples.shape[0] if count is None else count, size)
+
+
 def map_rows(
-    function: Callable[[Matrix], Any], samples: Matrix, rows: Array | None = None
+    function: Callable[[Matrix], Array], samples: Matrix, rows: Array | None = None
 ) -> Array:
     """Apply `function` to the given rows, as float64, a block at a time."""
     chosen = np.arange(samples.shape[0]) if rows is None else rows
-    width = samples.size // samples.shape[0] + 1  # For sparse rows `size` counts what is stored.
     result = np.asarray(function(samples[chosen[:1]].astype(float)))
     result = np.empty((len(chosen), *result.shape[1:]), result.dtype)
 
     def fill(block: slice) -> None:
-        result[block] = function(samples[chosen[block]].astype(float, copy=False))
+        part = samples[block if rows is None else rows[block]]
+        result[block] = function(part.astype(float, copy=False))
 
-    map_blocks(fill, blocks(len(chosen), max(256, _BLOCK_ENTRIES // width)))
+    map_blocks(fill, row_blocks(samples, len(chosen)))
     return result

@@ -22,6 +22,9 @@ RIDGES = (3.0, 0.3, 0.03, 0.001)
 
 EVIDENCE_FEATURES = 30
 
+# Structureless data score -1.5 to 0 nats a sample; faces, digits and noisy subspaces 1 and more.
+WEAK_EVIDENCE = 0.25
+
 
 @dataclass(frozen=True)
 class Gaussians:
@@ -29,29 +32,34 @@ class Gaussians:
 
     axes: Array
     variances: Array
+    signed: bool = False
 
     @classmethod
-    def fit(cls, points: Array, labels: Array) -> "Gaussians":
-        """Take the ridge with which most points get their own label back when left out."""
-        fit = _LeftOut(unit_rows(points[:, :MAX_FEATURES]), labels)
-        ridge = max(RIDGES, key=lambda ridge: np.sum(fit.costs(ridge).argmin(axis=0) == fit.own))
-        return cls(fit.axes, fit.variances + ridge / fit.axes.shape[1])
+    def fit(cls, points: Array, labels: Array, *, signed: bool) -> tuple["Gaussians", float]:
+        """Fit with the ridge that recovers most labels when left out, and give that share."""
+        fit = _LeftOut(_directions(points, MAX_FEATURES, signed), labels)
+        shares = {ridge: np.mean(fit.costs(ridge).argmin(axis=0) == fit.own) for ridge in RIDGES}
+        ridge = max(shares, key=shares.__getitem__)
+        return cls(fit.axes, fit.variances + ridge / fit.axes.shape[1], signed), float(
+            shares[ridge]
+        )
 
-    def predict(self, points: Array) -> Any:
-        unit = unit_rows(points[:, :MAX_FEATURES])
+    def predict(self, points: Array) -> Array:
+        unit = _directions(points, MAX_FEATURES, self.signed)
         costs = [
             _cost(np.log(variances).sum(), (unit @ axes) ** 2 @ (1 / variances), len(variances))
             for axes, variances in zip(self.axes, self.variances, strict=True)
         ]
-        return np.argmin(costs, axis=0)
+        chosen: Array = np.argmin(costs, axis=0)
+        return chosen
 
 
-def evidence(points: Array, labels: Array) -> float:
+def evidence(points: Array, labels: Array, *, signed: bool) -> float:
     """The nats a sample that the clusters save over one Gaussian, after paying for the label.
 
     Samples are scored by models that leave them out, so structureless data come out near 0.
     """
-    unit = unit_rows(points[:, :EVIDENCE_FEATURES])
+    unit = _directions(points, EVIDENCE_FEATURES, signed)
 
     def least_cost(groups: Array) -> float:
         fit, frequency = _LeftOut(unit, groups), np.bincount(groups) / len(groups)
@@ -60,6 +68,12 @@ def evidence(points: Array, labels: Array) -> float:
         return float(costs - np.log(frequency[fit.own]).mean())
 
     return least_cost(np.zeros_like(labels)) - least_cost(labels)
+
+
+def _directions(points: Array, count: int, signed: bool) -> Array:
+    """The leading coordinates at unit length. Where the sign counts, a constant joins them."""
+    leading = points[:, :count]
+    return unit_rows(np.column_stack([np.ones(len(points)), leading]) if signed else leading)
 
 
 class _LeftOut:

@@ -1,14 +1,21 @@
 """The subspace of one cluster, in the original features."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from cass.prepare.low_rank import regress_on_seen
 from cass.prepare.projection import principal_axes
-from cass.prepare.rows import dense, divide_rows, lengths, map_rows, spread_evenly
+from cass.prepare.rows import (
+    STRAY_FACTOR,
+    dense,
+    divide_rows,
+    lengths,
+    map_rows,
+    spread_evenly,
+    typical_rows,
+)
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero, svd
 
@@ -20,9 +27,6 @@ REFINEMENT_SIZE = 5_000  # members that then refine the basis
 # this share of the largest.
 CLIFF_RATIO = 3.0
 CLIFF_HEIGHT = 0.1
-
-# Members this many times stranger than the median one do not shape the subspace.
-STRAY_FACTOR = 4.0
 
 
 @dataclass(frozen=True)
@@ -92,7 +96,7 @@ def _spread_rows(members: Matrix, count: int) -> Matrix:
 
 
 def _fit(members: Matrix, affine: bool) -> Subspace:
-    def centre(typical: Any) -> tuple[Array, Matrix]:
+    def centre(typical: Array) -> tuple[Array, Matrix]:
         """The offset, and the members as seen from it, each with the same weight if linear."""
         if not affine:
             return np.zeros(members.shape[1]), divide_rows(members, lengths(members))
@@ -101,7 +105,7 @@ def _fit(members: Matrix, affine: bool) -> Subspace:
 
     sample = spread_evenly(np.arange(members.shape[0]), SAMPLE_SIZE)
     offset, centred = centre(sample)
-    typical = sample[_typical(centred[sample])]
+    typical = sample[typical_rows(centred[sample])]
     if affine:
         offset, centred = centre(typical)
     axes, shares = principal_axes(centred[typical], None)
@@ -118,14 +122,6 @@ def _fit(members: Matrix, affine: bool) -> Subspace:
     moved = members - offset if affine else members
     inside, total = (lengths(lengths(part)[None])[0] for part in (moved @ basis, moved))
     return Subspace(basis, offset, min(1.0, float(inside / total) ** 2) if total else 1.0)
-
-
-def _typical(centred: Matrix) -> Any:
-    """Which rows the others explain well, judged by their leverage in a ridge regression."""
-    gram = dense(centred @ centred.T)
-    ridge = nonzero(0.1 * np.trace(gram) / min(centred.shape))
-    strangeness = 1 / (ridge * np.diag(np.linalg.inv(gram + ridge * np.eye(len(gram))))) - 1
-    return strangeness <= STRAY_FACTOR * np.median(strangeness) + 1e-9
 
 
 def estimate_dimension(shares: Array, n_samples: int, n_features: int) -> int:

@@ -1,0 +1,75 @@
+"""Groups that have more links inside than chance would give them (Blondel et al., 2008).
+
+They need no count, and cost little. So they suggest the number of clusters, and they shrink a graph
+that has too many clusters for its eigenvectors to be affordable.
+"""
+
+import numpy as np
+import scipy.sparse as sp
+
+from cass.runtime.arrays import Array, Matrix
+from cass.runtime.compiling import compiled
+
+MAX_SWEEPS = 10
+
+
+def communities(graph: Matrix, resolution: float) -> Array:
+    """Number the groups from 0. A higher resolution gives smaller ones."""
+    labels = improve(graph, np.arange(graph.shape[0]), resolution, keep_all=False)
+    while True:
+        labels = np.unique(labels, return_inverse=True)[1]
+        groups = np.arange(labels.max() + 1)
+        merged = improve(contract(graph, labels), groups, resolution, keep_all=False)
+        if len(np.unique(merged)) == len(groups):
+            return labels
+        labels = improve(graph, merged[labels], resolution, keep_all=False)
+
+
+def contract(graph: Matrix, labels: Array) -> Matrix:
+    """The graph of the groups. The links inside a group become its link to itself."""
+    members = sp.csr_array((np.ones(len(labels)), labels, np.arange(len(labels) + 1)))
+    return sp.csr_array(members.T @ (graph @ members))
+
+
+def improve(graph: Matrix, labels: Array, resolution: float = 1, *, keep_all: bool = True) -> Array:
+    """Move single samples while that raises the modularity. With `keep_all`, no group vanishes."""
+    moved = labels.astype(np.int64)
+    starts, columns = graph.indptr.astype(np.int64), graph.indices.astype(np.int64)
+    degrees = graph.sum(axis=1)
+    volumes, sizes = np.bincount(moved, degrees), np.bincount(moved)
+    price = resolution / degrees.sum()
+    for _ in range(MAX_SWEEPS):
+        if not _sweep(starts, columns, graph.data, degrees, moved, volumes, sizes, price, keep_all):
+            break
+    return moved
+
+
+@compiled
+def _sweep(
+    starts: Array, columns: Array, weights: Array, degrees: Array,
+    labels: Array, volumes: Array, sizes: Array, price: float, keep_all: bool,
+) -> int:  # fmt: skip
+    pulls, n_moved = np.zeros(len(volumes)), 0
+    for sample in range(len(labels)):
+        own, degree = labels[sample], degrees[sample]
+        if keep_all and sizes[own] == 1:
+            continue
+        links = range(starts[sample], starts[sample + 1])
+        for link in links:
+            if columns[link] != sample:
+                pulls[labels[columns[link]]] += weights[link]
+        volumes[own] -= degree
+        best, best_gain = own, pulls[own] - price * degree * volumes[own]
+        for link in links:
+            group = labels[columns[link]]
+            gain = pulls[group] - price * degree * volumes[group]
+            if gain > best_gain + 1e-12:
+                best, best_gain = group, gain
+        for link in links:
+            pulls[labels[columns[link]]] = 0
+        labels[sample] = best
+        volumes[best] += degree
+        sizes[own] -= 1
+        sizes[best] += 1
+        n_moved += best != own
+    return n_moved

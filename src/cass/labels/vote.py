@@ -1,0 +1,86 @@
+"""Weigh cuts without knowing the answer, and let them vote.
+
+A view that has found the clusters gives the same ones from few links as from many, and its graph
+has no cheap way to cut one more. Those two signs are all that the vote goes by.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.sparse as sp
+
+from cass.runtime.arrays import Array
+
+# A cut's weight is (eigengap / (1 − stability + STABILITY_FLOOR)²)². The floors make near-perfect
+# views alike. On the tuning half of the suite, powers from 3/4 to 3/2 of these did equally well.
+STABILITY_FLOOR = 0.03
+EIGENVALUE_FLOOR = 0.01
+
+# A cut with less than this share of the largest weight has no say.
+LEAST_WEIGHT = 0.02
+
+N_STARTS = 4  # The search for the consensus starts from each of the heaviest cuts.
+MAX_ROUNDS = 20
+
+
+def agreement(first: Array, second: Array) -> float:
+    """The adjusted Rand index of two cuts, times the share of the samples that both place."""
+    both = (first >= 0) & (second >= 0)
+    if both.sum() < 2:
+        return 0.0
+    first, second = first[both], second[both]
+    together, in_first, in_second = (
+        float(np.sum(counts * (counts - 1.0)))
+        for counts in map(np.bincount, (first * (second.max() + 1) + second, first, second))
+    )
+    chance = in_first * in_second / (len(first) * (len(first) - 1.0))
+    most = (in_first + in_second) / 2
+    return float(both.mean()) * (1.0 if most == chance else (together - chance) / (most - chance))
+
+
+def eigengap(values: Array, n_clusters: int) -> float:
+    """How much dearer one more cut is than the first k (after Fan et al., NeurIPS 2022)."""
+    if len(values) <= n_clusters:  # Each cluster is one sample and its copies.
+        return 1 / EIGENVALUE_FLOOR
+    cost, further = float(values[:n_clusters].mean()), float(values[n_clusters])
+    return max(further - cost, EIGENVALUE_FLOOR / 10) / (cost + EIGENVALUE_FLOOR)
+
+
+def weight(stability: float, gap: float = 1.0) -> float:
+    """The say of a cut, from its view's stability and its graph's eigengap."""
+    return (gap / (1 - stability + STABILITY_FLOOR) ** 2) ** 2
+
+
+def consensus(cuts: Sequence[Array], weights: Array, n_clusters: int) -> Array:
+    """The labels that agree best with the weighted cuts, and -1 where none places a sample.
+
+    It is k-means on the cuts' indicators, scaled so that small clusters count as much as large.
+    """
+    voters = [i for i in np.argsort(-weights) if weights[i] >= LEAST_WEIGHT * weights.max()]
+    indicators = sp.hstack(
+        [
+            _indicators(cuts[i], n_clusters, 0.5) * np.sqrt(weights[i] / weights.max())
+            for i in voters
+        ],
+        format="csr",
+    )
+    placed = np.diff(indicators.indptr) > 0
+
+    def settle(labels: Array) -> tuple[int, float, Array]:
+        for _ in range(MAX_ROUNDS):
+            centres = (_indicators(labels, n_clusters, 1).T @ indicators).toarray()
+            fits = indicators @ centres.T - np.vecdot(centres, centres) / 2
+            fits[:, ~centres.any(axis=1)] = -np.inf
+            labels, before = np.where(placed, fits.argmax(axis=1), -1), labels
+            if np.array_equal(labels, before):
+                break
+        return len(np.unique(labels[placed])), float(fits.max(axis=1)[placed].sum()), labels
+
+    return max((settle(cuts[i]) for i in voters[:N_STARTS]), key=lambda found: found[:2])[2]
+
+
+def _indicators(labels: Array, n_clusters: int, power: float) -> sp.csr_array:
+    """Samples × clusters, with 1 / size^power where a sample belongs."""
+    placed = np.flatnonzero(labels >= 0)
+    entries = np.bincount(labels[placed])[labels[placed]] ** -float(power)
+    return sp.csr_array((entries, (placed, labels[placed])), (len(labels), n_clusters))

@@ -1,0 +1,67 @@
+"""One pass over all the samples, to find the distinct ones and to draw some of them.
+
+Each row gets a key, a hash of its values. The rows of the lowest keys are a random sample that
+depends neither on the order of the rows nor on how they are stored.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from cass.prepare.source import Source
+from cass.runtime.arrays import Array, Matrix
+
+
+@dataclass(frozen=True)
+class Census:
+    keys: Array
+    n_missing: int
+
+    @classmethod
+    def take(cls, source: Source) -> "Census":
+        keys, n_missing = zip(*source.map(_count, "reading the samples"), strict=True)
+        return cls(np.concatenate(keys), sum(n_missing))
+
+    def distinct(self, rows: Array | None = None) -> Array:
+        """The first row of each value, among all rows or the given ones, in random order."""
+        if rows is None:
+            return np.unique(self.keys, return_index=True)[1]
+        firsts: Array = rows[np.unique(self.keys[rows], return_index=True)[1]]
+        return firsts
+
+    def places_among(self, rows: Array) -> Array:
+        """For every row, its index in `rows`, or that of one that it equals, or -1."""
+        order = np.argsort(self.keys[rows])
+        keys = self.keys[rows][order]
+        near = np.flatnonzero(self.keys <= keys[-1])
+        found = np.searchsorted(keys, self.keys[near])
+        places = np.full(len(self.keys), -1)
+        places[near] = np.where(keys[found] == self.keys[near], order[found], -1)
+        places[rows] = np.arange(len(rows))
+        return places
+
+
+def _count(block: Matrix, start: int) -> tuple[Array, int]:
+    if sp.issparse(block):
+        totals = np.r_[np.zeros(1, np.uint64), np.cumsum(_mix(block.data, block.indices))]
+        return np.diff(totals[block.indptr]), 0
+    n_missing = block.size - np.count_nonzero(np.isfinite(block))
+    if n_missing and np.isinf(block).any():
+        row, column = np.argwhere(np.isinf(block))[0]
+        raise ValueError(
+            f"X contains infinity at row {start + row}, column {column} (counted from 0)."
+        )
+    values = np.where(np.isnan(block), np.inf, block) if n_missing else block
+    return _mix(values, np.arange(block.shape[1])).sum(axis=1), int(n_missing)
+
+
+def _mix(values: Array, columns: Array) -> Array:
+    """Scramble the bits of each value with its column. Zeros give 0, so they need not be stored."""
+    bits: Array = (values + 0.0).view(np.uint64)  # Adding 0 turns −0 into 0.
+    bits ^= bits >> np.uint64(37)
+    bits *= (2 * columns.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    bits ^= bits >> np.uint64(31)
+    bits *= np.uint64(0xBF58476D1CE4E5B9)
+    bits ^= bits >> np.uint64(29)
+    return bits

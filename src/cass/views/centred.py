@@ -1,0 +1,42 @@
+"""Samples as directions from their mean direction. It suits embeddings, terms and genes."""
+
+from dataclasses import dataclass
+
+from cass.prepare.centring import Centring
+from cass.prepare.rows import map_rows
+from cass.views.linear import Linear
+from cass.views.view import N_DIRECTIONS, Features, Sight, Space, Study
+
+WHITENING = 1e-2
+
+# In fewer dimensions, scaling to unit length leaves too little, and makes clusters of any data.
+LEAST_RANK = 4
+
+
+@dataclass(frozen=True)
+class Centred:
+    """With `leading`, only the few strongest directions are kept, and they are not whitened."""
+
+    leading: bool = False
+    features: Features | None = None
+
+    @property
+    def name(self) -> str:
+        return "leading" if self.leading else "centred"
+
+    @property
+    def description(self) -> str:
+        if self.leading:
+            return "the few strongest ways in which they differ from the mean"
+        return "all the ways in which they differ from the mean"
+
+    def see(self, study: Study) -> Sight | None:
+        samples, _, projection = Linear(None, features=self.features).axes(study)
+        if len(projection.shares) < LEAST_RANK:
+            return None
+        coordinates = study.shared(
+            id(projection), lambda: map_rows(lambda block: projection(block, None), samples)
+        )
+        count = study.n_directions(10 if self.leading else N_DIRECTIONS)
+        centring = Centring.fit(coordinates, count, None if self.leading else WHITENING)
+        return study.signed_sight(Space(projection, None, self.features, centring), coordinates)

@@ -1,0 +1,64 @@
+"""Samples as directions through the origin, where the sign does not count: the paper's geometry."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from cass.prepare.copies import Copies
+from cass.prepare.lines import reopen_lines
+from cass.prepare.projection import Lift, Projection
+from cass.prepare.rows import map_rows
+from cass.runtime.arrays import Matrix
+from cass.views.view import N_DIRECTIONS, Features, Sight, Space, Study
+
+# Faces do best at the first, where lighting loses its weight, and digits at the last.
+WHITENINGS = (1e-3, 1e-1)
+
+# "auto" leaves room for ten directions a cluster, up to this many, which keeps the search quick.
+MAX_DIRECTIONS = 300
+
+
+@dataclass(frozen=True)
+class Linear:
+    """With `affine`, a constant is appended first, which makes affine subspaces linear.
+
+    With `entrywise`, the points are turned back into the samples' own features.
+    """
+
+    whitening: float | None
+    n_components: int | Literal["auto"] | None = "auto"
+    affine: bool = False
+    normalize: bool = True
+    entrywise: bool = False
+    features: Features | None = None
+    name: ClassVar[str] = "linear"
+
+    @property
+    def description(self) -> str:
+        if self.affine:
+            return "the flat subspaces that they lie near"
+        return "their directions through the origin"
+
+    def see(self, study: Study) -> Sight:
+        samples, copies, projection = self.axes(study)
+        points = map_rows(lambda block: projection(block, self.whitening), samples, copies.distinct)
+        space = Space(projection, self.whitening, self.features)
+        return Sight(space, copies, points @ projection.axes.T if self.entrywise else points)
+
+    def axes(self, study: Study) -> tuple[Matrix, Copies, Projection]:
+        """The features, their copies and their leading directions, which all whitenings share."""
+
+        def fit() -> tuple[Matrix, Copies, Projection]:
+            samples = study.samples if self.features is None else self.features(study.samples)
+            rows, count = np.arange(samples.shape[0]), self.n_components
+            lift = Lift.fit(samples, rows, affine=self.affine, normalize=self.normalize)
+            copies = reopen_lines(samples, study.copies(samples, lift), lift)
+            if count == "auto":
+                count = min(max(10 * (study.n_clusters or 0), N_DIRECTIONS), MAX_DIRECTIONS)
+            rough = self.n_components == "auto"
+            return samples, copies, Projection.fit(samples, copies.distinct, lift, count, rough)
+
+        return study.shared(
+            (self.n_components, self.affine, self.normalize, id(self.features)), fit
+        )

@@ -1,8 +1,10 @@
 import gzip
 import io
 import pickle
+import signal
 import subprocess
 import sys
+import time
 import zipfile
 
 import numpy as np
@@ -63,3 +65,18 @@ def test_only_the_libraries_for_the_file_are_imported(tmp_path):
     )
     command = [sys.executable, "-c", script, tmp_path / "a.npy"]
     assert subprocess.check_output(command, text=True).strip() == ""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="It has no SIGINT to send.")
+def test_ctrl_c_ends_a_wait_for_labels_on_standard_input(save):
+    script = (
+        "import sys, signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "import cass, polars; cass.load_samples(sys.argv[1]); print(flush=True);"
+        "cass.load_samples(sys.argv[1], truth='-')"
+    )
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen([sys.executable, "-c", script, save("a\n1.5\n")], **pipes) as process:
+        process.stdout.readline()
+        time.sleep(0.5)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(timeout=30) == -signal.SIGINT

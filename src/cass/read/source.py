@@ -2,7 +2,9 @@
 
 import io
 import re
+import signal
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -94,7 +96,7 @@ def open_source(location: str | Path) -> Source:
     """The file or folder at `location`, or standard input for "-"."""
     path = Path(location).expanduser()
     if location == "-":
-        source = Source("standard input", sys.stdin.buffer.read())
+        source = Source("standard input", _read_pipe(sys.stdin.buffer))
     elif not path.exists():
         raise FileNotFoundError(f"{location} does not exist.")
     elif path.is_dir():
@@ -102,7 +104,8 @@ def open_source(location: str | Path) -> Source:
     elif path.is_file():
         source = Source(path.name, path.absolute(), path.absolute())
     else:  # A pipe can be read only once.
-        source = Source(path.name, path.read_bytes())
+        with path.open("rb") as pipe:
+            source = Source(path.name, _read_pipe(pipe))
 
     for module, signature in _COMPRESSIONS.items():
         if re.match(signature, source.start):
@@ -110,11 +113,23 @@ def open_source(location: str | Path) -> Source:
     return source
 
 
+def _read_pipe(pipe: BinaryIO) -> bytes:
+    # Once Polars is imported, a wait for input would outlast Ctrl-C. Windows has no such call.
+    if hasattr(signal, "siginterrupt") and threading.current_thread() is threading.main_thread():
+        signal.siginterrupt(signal.SIGINT, True)
+    return _read_within_memory(pipe, "Reading from a pipe")
+
+
+def _read_within_memory(stream: BinaryIO, what: str) -> bytes:
+    """All of a stream whose length is not known beforehand."""
+    chunks: list[bytes] = []
+    while chunk := stream.read(_CHUNK_BYTES):
+        chunks.append(chunk)
+        check_fits(sum(map(len, chunks)), what)
+    return b"".join(chunks)
+
+
 def _unpack(source: Source, module: str) -> bytes:
     # The size in a gzip trailer wraps at 4 GiB, so only unpacking tells the true one.
-    chunks: list[bytes] = []
     with source.open() as packed, source.parsing(), import_module(module).open(packed) as file:
-        while chunk := file.read(_CHUNK_BYTES):
-            chunks.append(chunk)
-            check_fits(sum(map(len, chunks)), f"Unpacking {source.name}")
-    return b"".join(chunks)
+        return _read_within_memory(file, f"Unpacking {source.name}")

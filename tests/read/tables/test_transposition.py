@@ -20,6 +20,11 @@ def test_options_may_also_name_its_rows(read):
     ]
 
 
+def test_a_mistyped_name_is_answered_with_the_columns_of_the_file(read):
+    with pytest.raises(ValueError, match=r"no column `sise`\. Its columns are `gene`, `symbol`"):
+        read(GENES, transpose=True, ignore=["sise"])
+
+
 def test_another_column_may_name_the_features(read):
     assert read(GENES, transpose=True, names="symbol").feature_names == ["A", "B", "C"]
 

@@ -143,11 +143,7 @@ def _choose_names(table: Table, unused: list[int], options: Options) -> int | No
 
 
 def _notes_on_left_out(table: Table, left_out: dict[int, str]) -> list[str]:
-    shown = [
-        column
-        for column in sorted(left_out)
-        if not table.is_empty(column) or (table.header and table.header[column])
-    ]
+    shown = list(filter(table.is_shown, sorted(left_out)))
     note = f"ignored: {listed(map(table.name, shown))}"
     if table.header is None and left_out.get(0) not in (None, "text", "empty", "--ignore"):
         note += f" ({left_out[0]}; {flag('--keep', table.address(0))} uses it)"

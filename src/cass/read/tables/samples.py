@@ -20,7 +20,8 @@ from cass.read.tables.cells import is_prose
 from cass.read.tables.columns import Roles, assign_roles
 from cass.read.tables.flags import flags_for
 from cass.read.tables.guesses import lists_genes
-from cass.read.tables.table import Table, as_text, stripped
+from cass.read.tables.series import as_text, stripped
+from cass.read.tables.table import Table
 from cass.read.tables.text import RaggedError
 from cass.read.tables.transposition import column_roles, options_for_rows, transpose
 from cass.read.tables.truth import labels_in_column
@@ -45,7 +46,9 @@ def samples_in_table(source: Source, found: Format, options: Options) -> Dataset
             dataset = _samples_in_rows(table, labels, options, typed)
         else:
             turned = transpose(table, file_columns, options)
-            dataset = _samples_in_rows(turned, labels, options_for_rows(table, options), typed)
+            dataset = _samples_in_rows(
+                turned, labels, options_for_rows(table, turned, options), typed
+            )
         again = source.path or source  # A path holds no memory.
         rows_used = None if table.rest else table.row_numbers
         own_columns = partial(_own_columns, again, found, options, rows_used, file_columns)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from cass.read.streaming import FileRows, blocks
 from cass.read.tables.cells import MISSING, is_prose, is_word, mostly_words, parse_numbers
 from cass.read.tables.lists import entries, holds_lists, usual_length
+from cass.read.tables.series import as_text, stripped
 from cass.read.vocabulary import unescaped
 from cass.read.wording import counted, listed, quoted
 from cass.runtime.memory import check_fits
@@ -112,6 +113,10 @@ class Table:
 
     def is_empty(self, column: int) -> bool:
         return self.columns[column].null_count() == len(self)
+
+    def is_shown(self, column: int) -> bool:
+        """Whether a column has a heading or a cell, unlike the one after a last delimiter."""
+        return bool(self.header and self.header[column]) or not self.is_empty(column)
 
     def is_text(self, column: int) -> bool:
         return mostly_words(self.columns[column])
@@ -248,37 +253,3 @@ class Table:
             return self
         note = f"skipped the last rows: {listed(self.text(0)[n_rows:])}"
         return self.only_rows(np.arange(len(self)) < n_rows, note)
-
-
-def as_text(cells: pl.Series) -> pl.Series:
-    """A column of any type as text, with whole numbers written without a point."""
-    if cells.dtype.is_float():
-        return cells.cast(pl.String).str.strip_suffix(".0")
-    if cells.dtype.is_nested():
-        return pl.Series(
-            [None if cell is None else str(cell) for cell in cells.to_list()], dtype=pl.String
-        )
-    try:
-        return cells.cast(pl.String)
-    except pl.exceptions.PolarsError:  # Such as bytes that are no text.
-        return pl.Series([None] * len(cells), dtype=pl.String)
-
-
-def stripped(columns: Sequence[pl.Series]) -> list[pl.Series]:
-    """Numbers, lists of them, and tidy text: in one Unicode form, trimmed, and null if empty."""
-    texts = {
-        str(column): as_text(cells)
-        for column, cells in enumerate(columns)
-        if cells.dtype == pl.String or not (cells.dtype.is_numeric() or holds_lists(cells))
-    }
-    tidy = pl.all().str.strip_chars().str.normalize().replace("", None)
-    cleaned = pl.DataFrame(texts).select(tidy).to_dict()
-    return [cleaned.get(str(column), cells) for column, cells in enumerate(columns)]
-
-
-def sample_of_cells(columns: Sequence[pl.Series]) -> list[str]:
-    """Cells from every text column that may show the decimal mark."""
-    texts = [cells for cells in columns if cells.dtype == pl.String]
-    each = max(5, 5000 // max(1, len(texts)))
-    marked = (cells.filter(cells.str.contains(r"\d[.,]\d")) for cells in texts)
-    return [cell.strip() for cells in marked for cell in cells.head(each)]

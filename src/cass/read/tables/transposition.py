@@ -1,5 +1,6 @@
 """Turn a table whose samples lie in columns. Options name the columns that the file shows."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,8 @@ from cass.read.labels import are_whole
 from cass.read.options import Options
 from cass.read.tables.cells import MISSING
 from cass.read.tables.guesses import describes_genes
-from cass.read.tables.table import Table, as_text, stripped
+from cass.read.tables.series import as_text, stripped
+from cass.read.tables.table import Table
 from cass.read.vocabulary import (
     names_annotation,
     names_axis,
@@ -53,44 +55,50 @@ def transpose(table: Table, roles: list[Role], options: Options) -> Table:
     if not samples:
         raise ValueError(f"{table.source} has no column of numbers. {table.contents}")
     names = next((column for column, each in enumerate(roles) if each.role == "names"), None)
-    header = None if names is None else table.text(names)
-    columns, numbers = _rows(table, samples, header, options), table.row_numbers.tolist()
-    about = {name: [row[column] for column in samples] for name, row in table.side_rows.items()}
-    headings = []
-    if table.header:
-        rows = [[table.header[column] for column in samples], *about.values()]
-        headings = ["name", *about]
-        if (corner := table.header[names or 0]).casefold() == (options.truth or "?").casefold():
-            rows, headings = [*rows, rows[0]], [*headings, corner]  # The headings are the classes.
-        columns = [*stripped(list(map(pl.Series, rows))), *columns]
-        header, numbers = [*headings, *(header or [""] * len(table))], [0] * len(rows) + numbers
-    left_out = [
-        each.name
-        for column, each in enumerate(roles)
-        if each.role == "ignored"
-        and (each.why != "empty" or (table.header and table.header[column]))
-    ]
+    feature_names = None if names is None else table.text(names)
+    facts = _facts(table, names, options)
+    fact_columns = stripped([pl.Series(cells).gather(samples) for _, cells in facts])
+    headings = [name for name, _ in facts] + (feature_names or [""] * len(table))
+    ignored = [i for i, each in enumerate(roles) if each.role == "ignored" and table.is_shown(i)]
     return replace(
         table,
-        columns=columns,
-        header=header,
+        columns=[*fact_columns, *_rows(table, samples, feature_names, options)],
+        header=headings if facts or feature_names else None,
         row_numbers=np.take(table.numbering, samples),
-        column_numbers=numbers,
-        notes=[f"ignored: {listed(left_out)}"] * bool(left_out) + table.notes,
+        column_numbers=[0] * len(facts) + table.row_numbers.tolist(),
+        notes=[f"ignored: {listed(map(table.name, ignored))}"] * bool(ignored) + table.notes,
         transposed=True,
-        declared=dict.fromkeys(range(len(headings)), "a fact about the samples"),
-        declared_names=None if table.declared_names is None or not headings else 0,
+        declared=dict.fromkeys(range(len(facts)), "a fact about the samples"),
+        declared_names=None if table.declared_names is None else 0,
     )
 
 
-def options_for_rows(table: Table, options: Options) -> Options:
+def options_for_rows(table: Table, turned: Table, options: Options) -> Options:
     """`options` without the names that the file's columns have used up. The rest name its rows."""
 
-    def unused(*names: str) -> tuple[str, ...]:
-        return tuple(name for name in names if not _columns_named(table, [name]))
+    def of_rows(flag: str, names: Iterable[str]) -> tuple[str, ...]:
+        rest = tuple(name for name in names if not _columns_named(table, [name]))
+        for name in (name for name in rest if turned.find(name) is None):
+            table.require(name, flag)  # Its error lists the columns that the file shows.
+        return rest
 
-    names = options.names if options.names and unused(options.names) else None
-    return replace(options, ignore=unused(*options.ignore), keep=unused(*options.keep), names=names)
+    return replace(
+        options,
+        ignore=of_rows("--ignore", options.ignore),
+        keep=of_rows("--keep", options.keep),
+        names=next(iter(of_rows("--names", filter(None, [options.names]))), None),
+    )
+
+
+def _facts(table: Table, names: int | None, options: Options) -> list[tuple[str, list[str]]]:
+    """The header and the rows beside it, each with the heading that it gets as a column."""
+    if table.header is None:
+        return []
+    facts = [("name", table.header), *table.side_rows.items()]
+    corner = table.header[names or 0]
+    if options.truth and options.truth.casefold() == corner.casefold():
+        facts.append((corner, table.header))  # The headings are the classes.
+    return facts
 
 
 def _columns_named(table: Table, names: list[str]) -> set[int]:

@@ -53,22 +53,16 @@ def companions(path: Path) -> list[Path]:
     """The header and the data file of the scene that `path` is one of."""
     if not path.is_file():
         return []
-    named = Source(path.name, path, path)
-    if is_header(named):
-        return [path, _data_file(Header.of(named), path, path)]
-    headers = [
-        path.with_name(f"{x}.{end}") for x in (path.name, path.stem) for end in ("hdr", "HDR")
-    ]
+    if is_header(named := _on_disk(path)):
+        return [path, _data_file(path, named=path)]
+    bases = (path.name, path.stem)
+    headers = [path.with_name(base + ending) for base in bases for ending in (".hdr", ".HDR")]
     if is_binary(named.start) and not any(map(Path.is_file, headers)):
         headers = sorted(path.parent.glob("*.hdr"))
-    for header in (Source(each.name, each, each) for each in headers if each.is_file()):
+    for header in filter(Path.is_file, headers):
         with suppress(ValueError):  # It may belong to another scene.
-            if (
-                header.path
-                and is_header(header)
-                and _data_file(Header.of(header), header.path, path) == path
-            ):
-                return [header.path, path]
+            if is_header(_on_disk(header)) and _data_file(header, named=path) == path:
+                return [header, path]
     return []
 
 
@@ -76,7 +70,7 @@ def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
     if not (files := companions(source.path) if source.path else []):
         raise UnreadableError(f"{source.name} is an ENVI header. Pass it by its path, unpacked.")
     header = Header.of(open_source(files[0]))
-    data = Source(files[1].name, files[1], files[1])
+    data = _on_disk(files[1])
     if data.size < header.raw(data).end:  # It may be compressed.
         data = open_source(files[1])
     raw = header.raw(data := replace(data, format="ENVI"))
@@ -113,26 +107,27 @@ def _cube(source: Source, header: Header, raw: RawArray) -> Variable:
     return Variable(source, "", shape, "f", scene.whole, declared=declared, read_part=scene.part)
 
 
-def _data_file(header: Header, path: Path, named: Path) -> Path:
-    """The file that the header describes, told by its name and then by its size."""
-    size = header.raw(header.source).end
-    files = [
-        x for x in path.parent.iterdir() if x.is_file() and x.suffix.lower() not in _OTHER_FILES
-    ]
-    stem = path.stem.casefold()
-    alike = [
-        x
-        for x in files
-        if stem in (x.name.casefold(), x.stem.casefold(), x.name.casefold().partition(".")[0])
-    ]
-    exact = [file for file in files if file.stat().st_size == size]
-    headed = {x.stem for x in path.parent.glob("*.hdr")}
-    choices = (
+def _on_disk(path: Path) -> Source:
+    """A file as it lies. Raw values may start like a compressed file by chance."""
+    return Source(path.name, path, path)
+
+
+def _data_file(path: Path, named: Path) -> Path:
+    """The file that the header at `path` describes, told by its name and then by its size."""
+    header = Header.of(_on_disk(path))
+    size, stem = header.raw(header.source).end, path.stem.casefold()
+    files = [file for file in path.parent.iterdir() if file.suffix.lower() not in _OTHER_FILES]
+    sizes = {file: file.stat().st_size for file in files if file.is_file()}
+    exact = [file for file in sizes if sizes[file] == size]
+    alike = [file for file in sizes if f"{file.name.casefold()}.".startswith(f"{stem}.")]
+    binary = [file for file in alike if file.suffix.lower() not in (".txt", ".log")]
+    with_header = {file.stem for file in path.parent.glob("*.hdr")}
+    choices = (  # Best first.
         [file for file in alike if file in exact and file == named],
         [file for file in alike if file in exact],
-        [file for file in alike if file.stat().st_size > size and file.suffix.lower() != ".txt"],
-        [file for file in exact if not {file.name, file.stem} & headed],
-        [file for file in alike if file.suffix.lower() != ".txt"],
+        [file for file in binary if sizes[file] > size],
+        [file for file in exact if not {file.name, file.stem} & with_header],
+        binary,  # It is compressed or cut short.
     )
     found = next(filter(None, choices), [])
     if len(found) != 1:

@@ -14,7 +14,8 @@ from cass.read.options import Options
 from cass.read.source import Source
 from cass.read.tables.cells import MISSING, infer_decimal
 from cass.read.tables.header import Outline, Row, find_outline
-from cass.read.tables.table import Table, sample_of_cells
+from cass.read.tables.series import sample_of_cells
+from cass.read.tables.table import Table
 from cass.read.tables.text import RaggedError, Text, open_text
 from cass.read.vocabulary import names_annotation, names_labels
 from cass.read.wording import counted

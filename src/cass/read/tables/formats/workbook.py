@@ -10,7 +10,8 @@ from cass.read.options import Options
 from cass.read.source import Source
 from cass.read.tables.cells import infer_decimal, is_number
 from cass.read.tables.header import find_outline
-from cass.read.tables.table import Table, as_text, sample_of_cells
+from cass.read.tables.series import as_text, sample_of_cells
+from cass.read.tables.table import Table
 from cass.read.wording import flag, listed, quoted
 from cass.runtime.extras import require
 from cass.runtime.memory import check_fits

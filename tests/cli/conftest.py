@@ -5,13 +5,14 @@ import polars as pl
 import pytest
 
 import cass
-from cass.cli import main
+from cass.cli import main, terminal
 
 
 @pytest.fixture
 def run(capsys, tmp_path, monkeypatch):
     """Run a command in an empty folder."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(terminal, "LOG_SECONDS", float("inf"))  # however slow the machine is
 
     def run(*arguments):
         try:

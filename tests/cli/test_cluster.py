@@ -56,9 +56,12 @@ def test_the_summary_without_k(run, table):
     assert "weak" not in out
 
 
-def test_an_unclear_count_is_said_to_be_so(run):
-    np.save("x.npy", np.random.default_rng(0).random((200, 3)))
-    done = run("cluster", "x.npy")
+def test_an_unclear_count_is_said_to_be_so(run, table, monkeypatch):
+    fit, close = cass.CASS.fit, {3: 1.0, 4: 0.9}
+    monkeypatch.setattr(
+        cass.CASS, "fit", lambda model, X: setattr(fit(model, X), "n_clusters_scores_", close)
+    )
+    done = run("cluster", "spectra.csv")
     assert "the evidence is weak" in done.out
     assert "cass: warning: The evidence" in done.err
 

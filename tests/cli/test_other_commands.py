@@ -72,6 +72,24 @@ def test_predict_matches_columns_by_name(run, table):
     assert "band4" in done.err
 
 
+def test_predict_labels_a_scene_of_another_size(run):
+    rng = np.random.default_rng(0)
+    spectra = rng.random((2, 20)) + 3
+
+    def save_scene(name, height, width):
+        materials = np.tile(np.arange(width) >= width // 2, (height, 1)).astype(int)
+        np.save(name, spectra[materials] + 0.8 * rng.normal(size=(height, width, 20)))
+        return materials
+
+    save_scene("old.npy", 24, 30)
+    materials = save_scene("new.npy", 30, 16)
+    run("cluster", "old.npy", "--cube", "-k2", "--model", "m.cass")
+    assert run("predict", "m.cass", "new.npy", "-o", "map.npy").err == ""
+    assert np.load("map.npy").shape == materials.shape
+    # Pixel by pixel, even the true spectra would place only about 87 % rightly.
+    assert cass.clustering_accuracy(materials.ravel(), np.load("map.npy").ravel()) > 0.95
+
+
 def test_predict_with_a_model_fitted_on_a_data_frame(run, table):
     model = cass.CASS(3).fit(table.drop("sample", "kind"))
     cass.save_model(model, "model.cass")

@@ -81,3 +81,47 @@ def test_the_command_knows_which_options_each_method_takes(method):
     names = {option.name for option in options.PARAMETERS.options}
     allowed = {name for name in names if method in clusterer.ONLY_FOR.get(name, [method])}
     assert allowed == names & set(method_class(method)().get_params())
+
+
+def test_the_summary_names_the_view_and_what_the_certificate_covers(run, table):
+    X, _ = cass.make_subspaces(3, n_samples=30, n_features=64, noise=0.3, random_state=0)
+    np.save("x.npy", X)
+    arguments = ["cluster", "x.npy", "-k3", "--max-samples=80"]
+    found, out = run(*arguments, "--json", "--report=r.html").json, run(*arguments).out
+    name, share = next(iter(found["view_weights"].items()))
+    assert f"compared by {found['view']}" in out
+    assert f"shares of the vote: {name} {share:.0%}, " in out
+    assert f"{found['n_fitted']} of 90 were fitted" in out
+    assert "fitted samples, each on its 24 candidates, in every view that voted" in out
+    assert found["settings"]["median_alpha"] > 0
+
+
+def test_data_without_groups_are_said_to_have_none(run):
+    np.save("x.npy", np.random.default_rng(0).normal(size=(300, 20)))
+    done = run("cluster", "x.npy", "--report", "r.html")
+    assert "1 chosen from the data: the samples do not fall into groups" in done.out
+    assert "No clusters were found. Give -k" in done.err
+
+
+@pytest.mark.parametrize(
+    ("shape", "flags", "views"),
+    [
+        ((90, 64), "--image-shape 4x16", cass.picture_views((4, 16))),
+        ((90, 64), "", "auto"),
+        ((90, 64), "--image-shape 8x8 --views linear", ["linear"]),
+        ((90, 64), "--image-shape 8x8 --n-components 10", "auto"),
+        ((9, 10, 64), "--cube", cass.cube_views((9, 10))),
+        ((9, 10, 64), "--cube --affine", "auto"),
+    ],
+)
+def test_a_known_shape_adds_views_unless_the_user_chose(run, shape, flags, views, monkeypatch):
+    seen = []
+
+    def stop(model, X):
+        seen.append(model.views)
+        raise ValueError("That is far enough.")
+
+    monkeypatch.setattr(cass.CASS, "fit", stop)
+    np.save("x.npy", np.random.default_rng(0).random(shape))
+    run("cluster", "x.npy", *flags.split())
+    assert seen == [views]

@@ -6,11 +6,12 @@ import click
 
 import cass
 from cass.cli import options
+from cass.cli.choices import add_settings
 from cass.cli.clusterer import check_parameters, make_clusterer
 from cass.cli.outputs import JOIN, check_outputs, own_columns, write_outputs
 from cass.cli.reading import SAMPLE_READING
 from cass.cli.samples import ENCODER, encode, read_samples
-from cass.cli.summaries import add_input, add_scores, add_settings
+from cass.cli.summaries import add_input, add_scores
 from cass.cli.terminal import Summary
 
 if TYPE_CHECKING:

@@ -1,16 +1,18 @@
 """`cass cluster`"""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import cass
 from cass.cli import options
+from cass.cli.choices import add_fit
 from cass.cli.clusterer import check_parameters, make_clusterer
 from cass.cli.outputs import JOIN, Writer, check_outputs, own_columns, write_outputs
 from cass.cli.reading import SAMPLE_READING
 from cass.cli.reporting import write_report
 from cass.cli.samples import ENCODER, encode, read_samples
-from cass.cli.summaries import add_distinctive, add_fit, add_input, add_labels, suggest_encoder
+from cass.cli.summaries import add_distinctive, add_input, add_labels, suggest_encoder
 from cass.cli.terminal import Summary
 
 if TYPE_CHECKING:
@@ -83,13 +85,18 @@ def fit_and_write(
         own,
         {
             "save_affinity": lambda path: write.write_matrix(path, model.affinity_matrix_),
-            "save_completed": lambda path: write.write_matrix(
-                path,
-                encoded.data if model.completed_ is None else model.completed_,
-                encoded.feature_names,
-            ),
+            "save_completed": lambda path: _write_completed(path, model, encoded),
             "report": lambda path: write_report(path, summary, dataset, model, distinctive, stills),
             "model": lambda path: cass.save_model(model, path, layout=encoded.layout),
             **(writers or {}),
         },
     )
+
+
+def _write_completed(path: Path, model: Any, dataset: "Dataset") -> None:
+    from cass.write import write_matrix
+
+    data = dataset.data
+    if model.n_missing_:  # A model keeps no copy of data that it streamed from a file.
+        data = model.complete(data) if model.completed_ is None else model.completed_
+    write_matrix(path, data, dataset.feature_names)

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+import cass
 from cass.cli.options import PARAMETERS
 from cass.estimators.names import method_class
 
@@ -19,10 +20,10 @@ ONLY_FOR = {
     "n_neighbors": ("knn",),
     "tol": ("cass", "ssc", "lrr", "latlrr", "ensc", "omp"),
     "max_iter": ("cass", "ssc", "lrr", "latlrr", "ensc"),
-    "scheduler": ("cass", "ssc"),
+    "scheduler": ("cass", "ssc", "ensc", "omp"),
 }
 
-# Whoever sets one of these has chosen how to look at the samples.
+# Whoever sets one of these, or the exact loss, has chosen how to look at the samples.
 _GEOMETRY = {"views", "whitening", "n_components", "affine", "normalize"}
 
 
@@ -37,4 +38,9 @@ def check_parameters(method: str) -> None:
 def make_clusterer(method: str, dataset: "Dataset", **parameters: Any) -> Any:
     """The method's estimator, with the options given and the views that suit the samples."""
     given = PARAMETERS.given()
+    if not given.keys() & _GEOMETRY and given.get("loss") != "exact":
+        if dataset.image_shape is not None:
+            parameters["views"] = cass.picture_views(dataset.image_shape)
+        elif dataset.map_shape is not None:
+            parameters["views"] = cass.cube_views(dataset.map_shape)
     return method_class(method)(**parameters, **given)

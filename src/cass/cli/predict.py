@@ -1,5 +1,6 @@
 """`cass predict`"""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,21 @@ from cass.cli.summaries import add_input, add_labels
 from cass.cli.terminal import Summary
 
 _MODEL = options.Group(click.Argument(["model_file"], metavar="MODEL"))
+
+
+@dataclass(frozen=True)
+class _Scene:
+    """A cube's pixels with the cube's shape, which tells a model their neighbours.
+
+    Unlike a reshaped array, this also serves pixels that stay in their file.
+    """
+
+    pixels: Any
+    shape: tuple[int, int, int]
+    ndim: int = 3
+
+    def reshape(self, *_: int) -> Any:
+        return self.pixels
 
 
 @options.command(
@@ -36,6 +52,8 @@ def predict(model_file: str, file: str, truth: str, as_json: bool, **_: Any) -> 
     add_input(summary, dataset)
     own = own_columns(dataset)
     data = encode(summary, dataset, layout).data
+    if dataset.map_shape is not None:
+        data = _Scene(data, (*dataset.map_shape, data.shape[1]))
     with summary.working("placing"):
         labels, scores = model.predict(data), model.score_samples(data)
     add_labels(summary, labels, model.n_clusters_, dataset.truth)

@@ -1,8 +1,8 @@
-"""The lines of a summary."""
+"""The lines of a summary on what was read, and on the clusters that were found."""
 
 import math
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from cass.cli.terminal import Summary
 
@@ -18,10 +18,6 @@ MAX_DESCRIBED = 20
 MAX_FEATURES = 3
 MAX_WORDS = 8
 MAX_NAME_LENGTH = 40
-
-# The chosen number of clusters is called clear if it scores this many times the next. Synthetic
-# subspaces lead by 6 and more; the counts that were wrong on faces and digits led by under 1.5.
-CLEAR_LEAD = 1.5
 
 
 def add_input(summary: Summary, dataset: "Dataset") -> None:
@@ -86,32 +82,7 @@ def suggest_encoder(summary: Summary, encoded: "Dataset") -> None:
         )
 
 
-def add_fit(summary: Summary, model: Any) -> None:
-    """What a fitted clusterer found and chose."""
-    if model.n_clusters_scores_:
-        _add_count(summary, model.n_clusters_scores_)
-    dimensions = [subspace.dimension for subspace in model.subspaces_]
-    summary.add("Dimensions", listed(dimensions), dimensions=dimensions)
-    add_settings(summary, model)
-
-
-def add_settings(summary: Summary, model: Any) -> None:
-    # The row of an empty text is all NaN, but nothing in the file is missing.
-    n_missing = 0 if summary.values.get("encoder") else model.n_missing_
-    if n_missing:
-        summary.add("Missing", f"{n_missing:,} values were not observed")
-    _add_recall(summary, getattr(model, "candidate_recall_", 1.0))
-    settings = _settings(model)
-    line = ", ".join(f"{name}={_shown(value)}" for name, value in settings.items())
-    summary.add("Settings", line, settings=settings, n_missing=n_missing)
-    gap = float(model.dual_gap_.max())
-    line = f"{gap:.1e} of the objective" if gap else "0"
-    if settings.get("n_candidates"):
-        line += ", on each sample's candidates"
-    summary.add("Worst gap", line, worst_gap=gap)
-
-
-def listed(items: list[Any]) -> str:
+def listed(items: list[int]) -> str:
     shown = " ".join(map(str, items[:MAX_LISTED]))
     return shown if len(items) <= MAX_LISTED else f"{shown} and {len(items) - MAX_LISTED:,} more"
 
@@ -123,45 +94,3 @@ def _features_in_words(features: "list[Feature]", *, are_words: bool) -> str:
 
     shown = features[: MAX_WORDS if are_words else MAX_FEATURES]
     return ", ".join(map(phrase, shown)) or "nothing stands out"
-
-
-def _add_recall(summary: Summary, recall: float) -> None:
-    from cass.coefficients.candidates import TARGET_RECALL
-
-    summary.values["candidate_recall"] = recall
-    found = f"found {math.floor(100 * recall)} % of the true nearest samples"
-    if recall < 1:
-        summary.add("Candidates", f"an approximate search {found}")
-    if recall < TARGET_RECALL:
-        summary.warnings.append(
-            f"The search for candidates {found}, so the graph misses links, which the worst gap "
-            "does not show. Fewer samples (--max-samples) make the search more exact."
-        )
-
-
-def _add_count(summary: Summary, scores: dict[int, float]) -> None:
-    best, *others = list(scores)[:4]
-    line = f"{best} chosen from the data"
-    if others:
-        line += f"; next best: {', '.join(map(str, others))}"
-        if scores[best] < CLEAR_LEAD * scores[others[0]]:
-            line += " (the evidence is weak)"
-            summary.warnings.append(
-                f"The evidence for {best} clusters is weak: {others[0]} is nearly as plausible. "
-                "Give -k if you know the number."
-            )
-    summary.add("Count", line, alternatives=others)
-
-
-def _settings(model: Any) -> dict[str, Any]:
-    import numpy as np
-
-    names = ("n_components", "whitening", "n_candidates", "alpha", "affinity", "affine")
-    chosen = {name: getattr(model, f"{name}_") for name in names if hasattr(model, f"{name}_")}
-    if np.ndim(chosen.get("alpha", 0)):
-        chosen["median_alpha"] = float(np.median(chosen.pop("alpha")))
-    return {"method": type(model).__name__, **chosen}
-
-
-def _shown(value: Any) -> str:
-    return f"{value:.3g}" if isinstance(value, float) else str(value)

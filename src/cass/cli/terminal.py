@@ -15,7 +15,7 @@ import click
 from cass.runtime.progress import watching
 
 # A log gets a line of progress this often, so a short run adds nothing to it.
-LOG_SECONDS = 30.0
+LOG_SECONDS = 60.0
 
 _clock = time.perf_counter
 _MARGIN = 13

@@ -1,0 +1,118 @@
+"""The lines of a summary on what a fitted model chose, and on what its certificate covers."""
+
+import math
+from typing import Any
+
+from cass.cli.summaries import listed
+from cass.cli.terminal import Summary
+
+# The chosen number of clusters is called clear if it scores this many times the next. Synthetic
+# subspaces lead by 6 and more; the counts that were wrong on faces and digits led by under 1.5.
+CLEAR_LEAD = 1.5
+
+# Views with a smaller share of the vote than this are only counted.
+LEAST_SHARE = 0.005
+
+
+def add_fit(summary: Summary, model: Any) -> None:
+    """What a fitted clusterer found and chose."""
+    if model.n_clusters_scores_:
+        _add_count(summary, model.n_clusters_scores_)
+    if hasattr(model, "agreement_") and model.n_clusters_ > 1:
+        line = f"{model.agreement_:.2f} of 1, among the splits that were tried"
+        summary.add("Agreement", line, agreement=model.agreement_)
+    dimensions = [subspace.dimension for subspace in model.subspaces_]
+    summary.add("Dimensions", listed(dimensions), dimensions=dimensions)
+    add_settings(summary, model)
+
+
+def add_settings(summary: Summary, model: Any) -> None:
+    """How a fitted clusterer made its graph."""
+    _add_view(summary, model)
+    n_samples, sample = len(model.labels_), getattr(model, "sample_indices_", None)
+    summary.values["n_fitted"] = n_samples if sample is None else len(sample)
+    if sample is not None:
+        line = f"{len(sample):,} of {n_samples:,} were fitted, and the rest placed (--max-samples)"
+        summary.add("Sample", line)
+    # The row of an empty text is all NaN, but nothing in the file is missing.
+    n_missing = 0 if summary.values.get("encoder") else model.n_missing_
+    if n_missing:
+        summary.add("Missing", f"{n_missing:,} values were not observed")
+    _add_recall(summary, getattr(model, "candidate_recall_", 1.0))
+    settings = _settings(model)
+    line = ", ".join(f"{name}={_shown(value)}" for name, value in settings.items())
+    summary.add("Settings", line, settings=settings, n_missing=n_missing)
+    _add_gap(summary, model)
+
+
+def _add_count(summary: Summary, scores: dict[int, float]) -> None:
+    best, *others = list(scores)[:4]
+    line = f"{best} chosen from the data"
+    if best == 1:
+        line += ": the samples do not fall into groups"
+        summary.warnings.append("No clusters were found. Give -k to split the samples anyway.")
+    elif others:
+        line += f"; next best: {', '.join(map(str, others))}"
+        if scores[best] < CLEAR_LEAD * scores[others[0]]:
+            line += " (the evidence is weak)"
+            summary.warnings.append(
+                f"The evidence for {best} clusters is weak: {others[0]} is nearly as plausible. "
+                "Give -k if you know the number."
+            )
+    summary.add("Count", line, alternatives=others)
+
+
+def _add_view(summary: Summary, model: Any) -> None:
+    weights = model.view_weights_
+    view = getattr(model, "view_description_", None) or f"the view {max(weights, key=weights.get)}"
+    line = f"samples were compared by {view}"
+    if len(weights) > 1:
+        shares = [f"{name} {share:.0%}" for name, share in weights.items() if share >= LEAST_SHARE]
+        if n_others := len(weights) - len(shares):
+            shares.append(f"and next to none for {n_others} more")
+        line += f"\nshares of the vote: {', '.join(shares)}"
+    summary.add("View", line, view=view, view_weights=weights)
+
+
+def _add_recall(summary: Summary, recall: float) -> None:
+    from cass.coefficients.candidates import TARGET_RECALL
+
+    summary.values["candidate_recall"] = recall
+    found = f"found {math.floor(100 * recall)} % of the true nearest samples"
+    if recall < 1:
+        summary.add("Candidates", f"an approximate search {found}")
+    if recall < TARGET_RECALL:
+        summary.warnings.append(
+            f"The search for candidates {found}, so the graph misses links, which the worst gap "
+            "does not show. Fewer samples (--max-samples) make the search more exact."
+        )
+
+
+def _add_gap(summary: Summary, model: Any) -> None:
+    covered = "the coefficients of every sample"
+    if getattr(model, "sample_indices_", None) is not None:
+        covered = "the coefficients of the fitted samples"
+    if n_candidates := getattr(model, "n_candidates_", None):
+        covered += f", each on its {n_candidates} candidates"
+    if not hasattr(model, "n_candidates_"):  # Tracks: their other views solve no such problem.
+        covered = "the coefficients of the view linear, where it was used"
+    elif len(model.view_weights_) > 1:
+        covered += ", in every view that voted"
+    gap = float(model.dual_gap_.max())
+    line = f"{gap:.1e} of the objective" if gap else "0"
+    summary.add("Worst gap", f"{line}, for {covered}", worst_gap=gap, certificate=covered)
+
+
+def _settings(model: Any) -> dict[str, Any]:
+    import numpy as np
+
+    names = ("n_components", "whitening", "n_candidates", "alpha", "affinity", "affine")
+    chosen = {name: getattr(model, f"{name}_") for name in names if hasattr(model, f"{name}_")}
+    if np.ndim(chosen.get("alpha", 0)):
+        alphas = chosen.pop("alpha")  # It is zero for a sample that was not fitted.
+        chosen["median_alpha"] = float(np.median(alphas[alphas > 0])) if alphas.any() else 0.0
+    return {"method": type(model).__name__, **chosen}
+
+
+def _shown(value: object) -> str:
+    return f"{value:.3g}" if isinstance(value, float) else str(value)

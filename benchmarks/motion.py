@@ -1,23 +1,34 @@
-"""Measure motion segmentation on Hopkins 155, and on tracks with occlusions.
+"""Measure motion segmentation on public tracks, on long clips and on rendered films.
 
-    python benchmarks/motion.py --data DIR
+    python benchmarks/motion.py [kitti] [hopkins] [cut] [auto] [long] [film] --data DIR
 
-DIR holds hopkins155/<name>/<name>_truth.mat and missing/oc1R2RC.mat. Errors are the percentage of
-tracks in the wrong motion, with clusters matched to motions one to one.
+DIR holds kitti/*_Tracks.mat, hopkins155/<name>/<name>_truth.mat and missing/oc1R2RC.mat. Errors are
+the percentage of tracks in the wrong motion or in none, with clusters matched to motions one to one.
 """
 
 import argparse
 import os
 import re
-import time
+import sys
+import tempfile
+import tracemalloc
+import warnings
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+from common import heading, row, timed
 
-from cass.estimators.motion import MotionSegmentation
-from cass.experiments.accuracy import clustering_accuracy
-from cass.read import load_tracks
+from cass import MotionSegmentation, clustering_accuracy, load_tracks
+from cass.motion.sightings import Sightings
+
+sys.path.append(str(Path(__file__).parents[1] / "tests" / "motion"))
+sys.path.append(str(Path(__file__).parents[1] / "tests" / "video"))
+
+from scenes import long_scene  # The tests' scenes serve here too.
+
+PARTS = ("kitti", "hopkins", "cut", "auto", "long", "film")
 
 
 @dataclass(frozen=True)
@@ -27,9 +38,9 @@ class Sequence:
     truth: np.ndarray
 
     @classmethod
-    def load(cls, path: Path) -> "Sequence":
-        dataset = load_tracks(path, truth="s")
-        return cls(path.stem.removesuffix("_truth"), dataset.data, dataset.truth)
+    def load(cls, path: Path, truth: str) -> "Sequence":
+        dataset = load_tracks(path, truth=truth)
+        return cls(re.sub("_truth|_Tracks", "", path.stem), dataset.data, dataset.truth)
 
     @property
     def n_motions(self) -> int:
@@ -37,12 +48,12 @@ class Sequence:
 
     @property
     def video(self) -> str:
-        """1R2RCT_A_g12 is cut from 1R2RCT, and cars2B and cars2_06 count as cars2."""
-        return re.sub(r"(_[AB]|_0\d|B)?(_g\d\d)?$", "", self.name)
+        """1R2RCT_A_g12 is cut from 1R2RCT, cars2B from cars2, and Seq009_Clip01 from Seq009."""
+        return re.sub(r"(_[AB]|_0\d|B|_Clip\d\d)?(_g\d\d)?$", "", self.name)
 
-    def error(self, seed: int, n_jobs: int) -> float:
-        model = MotionSegmentation(self.n_motions, n_jobs=n_jobs, random_state=seed)
-        return 100 * (1 - clustering_accuracy(self.truth, model.fit_predict(self.tracks)))
+    def error(self, seed: int) -> float:
+        labels = MotionSegmentation(self.n_motions, random_state=seed).fit_predict(self.tracks)
+        return 100 * (1 - clustering_accuracy(self.truth, labels))
 
     def with_ends_cut(self, rng: np.random.Generator) -> "Sequence":
         """Three tracks in ten lose up to half of their frames, at the start or at the end."""
@@ -53,64 +64,103 @@ class Sequence:
         return replace(self, tracks=tracks)
 
 
-def subsets(sequences: list[Sequence]) -> dict[str, np.ndarray]:
-    """Every other video in sorted order is in the tuning half, on which constants are set."""
+def halves(sequences: list[Sequence]) -> dict[str, np.ndarray]:
+    """Every other video in sorted order is in the tuning half."""
     tuning_videos = sorted({sequence.video for sequence in sequences})[::2]
     tuning = np.array([sequence.video in tuning_videos for sequence in sequences])
-    counts = np.array([sequence.n_motions for sequence in sequences])
-    return {
-        "all": counts > 0,
-        "tuning half": tuning,
-        "held-out half": ~tuning,
-        "two motions": counts == 2,
-        "three motions": counts == 3,
-    }
+    return {"all": tuning | ~tuning, "tuning half": tuning, "other half": ~tuning}
 
 
-def print_errors(title: str, errors: np.ndarray, groups: dict[str, np.ndarray]) -> None:
-    """`errors` is seeds × sequences. Each sequence counts with its mean over the seeds."""
-    print(f"\n{title:<28}{'count':>6}{'mean':>7}{'median':>8}{'max':>7}   mean by seed")
-    for name, chosen in groups.items():
-        each = errors[:, chosen].mean(axis=0)
-        by_seed = " ".join(f"{mean:.2f}" for mean in errors[:, chosen].mean(axis=1))
-        figures = f"{len(each):>6}{each.mean():>7.2f}{np.median(each):>8.2f}{each.max():>7.2f}"
-        print(f"  {name:<26}{figures}   {by_seed}", flush=True)
+def print_errors(title: str, sequences: list[Sequence], n_seeds: int) -> None:
+    """Each sequence counts with its mean over the seeds."""
+    errors = np.array([[each.error(seed) for each in sequences] for seed in range(n_seeds)])
+    means = errors.mean(axis=0)
+    heading(f"{title}, error in %", "sequences", "mean", "median", "mean by seed")
+    for name, chosen in halves(sequences).items():
+        if chosen.any():
+            by_seed = " ".join(f"{mean:.2f}" for mean in errors[:, chosen].mean(axis=1))
+            each = means[chosen]
+            row(name, len(each), f"{each.mean():.2f}", f"{np.median(each):.2f}", by_seed)
+    worst = (f"{sequences[i].name} {means[i]:.1f}" for i in np.argsort(-means)[:5])
+    print("worst:", ", ".join(worst))
+
+
+def print_counts(title: str, sequences: list[Sequence]) -> None:
+    model = MotionSegmentation("auto", random_state=0)
+    right = np.array([model.fit(each.tracks).n_clusters_ == each.n_motions for each in sequences])
+    heading(title, "sequences", '"auto" finds the number in')
+    for name, chosen in halves(sequences).items():
+        row(name, chosen.sum(), right[chosen].sum())
+
+
+def print_long_clips() -> None:
+    """Memory is traced in a second run, since tracing is slow. It leaves out the input."""
+    heading("tracks", "frames", "each seen for", "right, %", "seconds", "ratio", "peak MiB")
+    model, first = MotionSegmentation(2, random_state=0), 0.0
+    model.fit(long_scene(40, 30, 30)[0])  # Compile the solver before the clock starts.
+    for size in (120, 1_000, 300), (1_200, 10_000, 300), (120, 10_000, 3_000):
+        tracks, truth = long_scene(*size)
+        labels, seconds = timed(partial(model.fit_predict, tracks))
+        first, sightings = first or seconds, Sightings.from_array(tracks)
+        tracemalloc.start()
+        model.fit(sightings)
+        peak = tracemalloc.get_traced_memory()[1] / 2**20
+        tracemalloc.stop()
+        right = 100 * clustering_accuracy(truth, labels)
+        row(*size, f"{right:.1f}", f"{seconds:.1f}", f"{seconds / first:.1f}", f"{peak:.0f}")
+
+
+def print_films() -> None:
+    from films import Scene, write_film
+
+    from cass.video.film import track_film
+
+    heading(
+        "frames of film", "patches turn", "tracks", "8 pixels from any edge", "of those right, %"
+    )
+    for n_frames, turning in (30, True), (30, False), (200, True), (200, False):
+        scene = Scene(n_frames, turning=turning)
+        with tempfile.TemporaryDirectory() as folder:
+            found = track_film(write_film(Path(folder, "clip.mp4"), scene.frames())).sightings
+        labels = MotionSegmentation(3, random_state=0).fit_predict(found)
+        truth = scene.truth(found.frames[found.firsts()], found.points[found.firsts()])
+        right = 100 * clustering_accuracy(truth[truth >= 0], labels[truth >= 0])
+        row(n_frames, turning, len(found), np.sum(truth >= 0), f"{right:.1f}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--data", type=Path, default=os.environ.get("CASS_DATA"))
-    parser.add_argument("--seeds", type=int, default=3, help="how many seeds, from 0")
-    parser.add_argument("--n-jobs", type=int, default=-1)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
+    parser.add_argument("--data", type=Path, default=os.environ.get("CASS_DATA", "."))
+    parser.add_argument("--seeds", type=int, default=1, help="how many seeds, from 0")
     options = parser.parse_args()
-    paths = sorted(options.data.glob("hopkins155/*/*_truth.mat")) if options.data else []
-    if not paths:
-        parser.error("--data or CASS_DATA must name the folder that holds hopkins155/")
-    sequences = [Sequence.load(path) for path in paths]
-    groups, seeds, n_jobs = subsets(sequences), range(options.seeds), options.n_jobs
-    sequences[0].error(0, n_jobs)  # Compile the solver before the clock starts.
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
+    parts = options.parts or PARTS
+    warnings.simplefilter("ignore", UserWarning)
 
-    start = time.perf_counter()
-    errors = np.array([[each.error(seed, n_jobs) for each in sequences] for seed in seeds])
-    seconds = (time.perf_counter() - start) / len(seeds)
-    print_errors("Hopkins 155, error in %", errors, groups)
-    means = errors.mean(axis=0)
-    worst = (f"{sequences[i].name} {means[i]:.1f}" for i in np.argsort(-means)[:5])
-    print(f"  worst: {', '.join(worst)}\n  one pass: {seconds:.1f} s")
+    def load(pattern: str, truth: str = "s") -> list[Sequence]:
+        if not (paths := sorted(options.data.glob(pattern))):
+            parser.error(f"--data or CASS_DATA must name the folder that holds {pattern}")
+        return [Sequence.load(path, truth) for path in paths]
 
-    occluded = Sequence.load(options.data / "missing" / "oc1R2RC.mat")
-    errors = np.array([[occluded.error(seed, n_jobs)] for seed in seeds])
-    print_errors("Real occlusions", errors, {occluded.name: np.array([True])})
-
-    rng = np.random.default_rng(0)
-    errors = np.array([[each.with_ends_cut(rng).error(0, n_jobs) for each in sequences]])
-    print_errors("30 % of tracks cut short", errors, groups)
-
-    model = MotionSegmentation("auto", n_jobs=n_jobs, random_state=0)
-    right = np.array([model.fit(each.tracks).n_clusters_ == each.n_motions for each in sequences])
-    print('\nn_clusters="auto" is right, seed 0')
-    for name, chosen in groups.items():
-        print(f"  {name:<26}{chosen.sum():>6}{100 * right[chosen].mean():>7.1f} %")
+    kitti = partial(load, "kitti/*_Tracks.mat", "GtLabel")
+    hopkins = partial(load, "hopkins155/*/*_truth.mat")
+    if "kitti" in parts:
+        print_errors("KT3DMoSeg", kitti(), options.seeds)
+    if "hopkins" in parts:
+        print_errors("Hopkins 155", hopkins(), options.seeds)
+        print_errors("Real occlusions", load("missing/oc1R2RC.mat"), options.seeds)
+    if "cut" in parts:
+        rng = np.random.default_rng(0)
+        print_errors("30 % of tracks cut short", [each.with_ends_cut(rng) for each in hopkins()], 1)
+    if "auto" in parts:
+        print_counts("KT3DMoSeg", kitti())
+        print_counts("Hopkins 155", hopkins())
+    if "long" in parts:
+        print_long_clips()
+    if "film" in parts:
+        print_films()
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from motion.scenes import cut_ends, flat, rigid_scene
+from motion.scenes import cut_ends, driving_scene, flat, rigid_scene
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
@@ -40,6 +40,47 @@ def test_rigid_motions_are_separated(sizes, noise):
 def test_bodies_that_only_shift_are_separated(noise):
     tracks, truth = rigid_scene((50, 30, 30), spin=0, noise=noise)
     assert_array_equal(fit(tracks, 3).labels_, truth)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_small_car_is_found_by_a_camera_that_drives_forward(seed):
+    tracks, truth = driving_scene(seed=seed)
+    assert_array_equal(fit(tracks).labels_, truth)
+
+
+def test_a_few_stray_tracks_do_not_take_a_cluster():
+    strays = TRACKS[:4] + 3 * np.random.default_rng(0).normal(size=(4, 20, 2)).cumsum(axis=1)
+    assert_array_equal(fit(np.r_[TRACKS, strays]).labels_[:100], TRUTH)
+
+
+def test_the_views_share_the_vote(model):
+    assert list(model.view_weights_) == ["linear", "affine", "homography", "epipolar"]
+    assert sum(model.view_weights_.values()) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("view", ["linear", "affine", "homography", "epipolar"])
+def test_one_view_can_vote_alone(view):
+    model = MotionSegmentation(views=view, random_state=0).fit(TRACKS)
+    assert_array_equal(model.labels_, TRUTH)
+    assert model.view_weights_ == {view: pytest.approx(1)}
+
+
+@pytest.mark.parametrize("views", ["pixels", [], ["linear", 3]])
+def test_unknown_views_are_named(views):
+    with pytest.raises(ValueError, match="views must be one of 'auto', 'linear'"):
+        MotionSegmentation(views=views).fit(TRACKS)
+
+
+def test_masked_positions_are_unseen():
+    tracks = cut_ends(TRACKS)
+    masked = np.ma.masked_equal(np.nan_to_num(tracks, nan=-9999), -9999)
+    assert_array_equal(fit(masked).scores_, fit(tracks).scores_)
+
+
+def test_an_estimator_pickled_without_views_can_be_cloned():
+    old = MotionSegmentation(3)
+    del old.views
+    assert clone(pickle.loads(pickle.dumps(old))).views == "auto"
 
 
 def test_a_few_frames_are_enough():

@@ -15,7 +15,7 @@ from cass.motion.tracks import Tracks
 from cass.runtime.linalg import svd, unit_rows
 from cass.runtime.parallel import map_blocks
 from cass.solvers.single import MAX_ITER
-from cass.solvers.solution import Solution
+from cass.solvers.solution import Solutions
 from cass.solvers.stacked import Settings
 
 LINEAR = "linear"
@@ -39,7 +39,7 @@ class LinearGraph(Graph):
     """Links from the tracks' coefficients in their `rank` leading directions."""
 
     rank: int
-    solution: Solution
+    solution: Solutions
 
 
 def plausible_ranks(n_motions: int) -> list[int]:

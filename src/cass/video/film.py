@@ -36,7 +36,8 @@ class Film:
 def track_film(path: Path) -> Film:
     """Find and follow points through a film, or through a folder of frames."""
     tracker, album = Tracker(), Album()
-    numbers, points = [], []
+    numbers: list[Array] = []
+    points: list[Array] = []
     for frame in read_frames(path):
         if not numbers:
             size = np.array(frame.shape[1::-1])

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from cass.read.pictures.files import EXTENSIONS, inspect_picture, read_pixels
-from cass.read.pictures.folder import _natural_order as natural_order
+from cass.read.pictures.folder import natural_order
 from cass.runtime.arrays import Array
 from cass.runtime.progress import report
 

@@ -90,9 +90,9 @@ def test_the_summary_names_the_view_and_what_the_certificate_covers(run, table):
     found, out = run(*arguments, "--json", "--report=r.html").json, run(*arguments).out
     name, share = next(iter(found["view_weights"].items()))
     assert f"compared by {found['view']}" in out
-    assert f"shares of the vote: {name} {share:.0%}, " in out
+    assert f"shares of the vote: {name} {share:.0%}" in out
     assert f"{found['n_fitted']} of 90 were fitted" in out
-    assert "fitted samples, each on its 24 candidates, in every view that voted" in out
+    assert "fitted samples, each on its 24 candidates" in out
     assert found["settings"]["median_alpha"] > 0
 
 

@@ -10,7 +10,7 @@ from cass.cli.terminal import Summary
 # subspaces lead by 6 and more; the counts that were wrong on faces and digits led by under 1.5.
 CLEAR_LEAD = 1.5
 
-# Views with a smaller share of the vote than this are only counted.
+# Views with a smaller share of the vote than this would print as 0%, and are left to --json.
 LEAST_SHARE = 0.005
 
 
@@ -65,12 +65,8 @@ def _add_count(summary: Summary, scores: dict[int, float]) -> None:
 def _add_view(summary: Summary, model: Any) -> None:
     weights = model.view_weights_
     view = getattr(model, "view_description_", None) or f"the view {max(weights, key=weights.get)}"
-    line = f"samples were compared by {view}"
-    if len(weights) > 1:
-        shares = [f"{name} {share:.0%}" for name, share in weights.items() if share >= LEAST_SHARE]
-        if n_others := len(weights) - len(shares):
-            shares.append(f"and next to none for {n_others} more")
-        line += f"\nshares of the vote: {', '.join(shares)}"
+    shares = [f"{name} {share:.0%}" for name, share in weights.items() if share >= LEAST_SHARE]
+    line = f"samples were compared by {view}\nshares of the vote: {', '.join(shares)}"
     summary.add("View", line, view=view, view_weights=weights)
 
 

@@ -8,8 +8,11 @@ from cass.explain.doubts import reason_to_doubt
 from cass.report.findings import Findings
 from cass.report.wording import percent
 
-# Clusters are called clear if this share of the links stays inside, and the cuts agree as well.
-CLEAR = 0.9
+# Clusters are called clear if this share of the links stays inside, and the cuts agree this well.
+# Both were set with the labels of the 31 benchmark sets. Most that reach them are over 80 % right,
+# and most others are not.
+CLEAR_LINKS = 0.9
+CLEAR_AGREEMENT = 0.95
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,6 @@ def verdict(findings: Findings) -> Verdict:
     reason = f"{percent(inside)} of the links between similar samples stay inside a cluster"
     if agreement is not None:
         reason += f", and the splits that were tried agree to {agreement:.2f} out of 1"
-    if inside >= CLEAR and (agreement is None or agreement >= CLEAR):
+    if inside >= CLEAR_LINKS and (agreement is None or agreement >= CLEAR_AGREEMENT):
         return Verdict("clear", "They are well separated", reason)
     return Verdict("fair", "Trust their cores more than their borders", reason)

@@ -3,7 +3,7 @@
     python benchmarks/motion.py [kitti] [hopkins] [cut] [auto] [long] [film] --data DIR
 
 DIR holds kitti/*_Tracks.mat, hopkins155/<name>/<name>_truth.mat and missing/oc1R2RC.mat. Errors are
-the percentage of tracks in the wrong motion or in none, with clusters matched to motions one to one.
+the percentage of tracks in the wrong motion or in none, under the best one-to-one match.
 """
 
 import argparse
@@ -58,8 +58,8 @@ class Sequence:
     def with_ends_cut(self, rng: np.random.Generator) -> "Sequence":
         """Three tracks in ten lose up to half of their frames, at the start or at the end."""
         tracks = self.tracks.copy()
-        for row in np.flatnonzero(rng.random(len(tracks)) < 0.3):
-            path = tracks[row, :: rng.choice([-1, 1])]
+        for track in np.flatnonzero(rng.random(len(tracks)) < 0.3):
+            path = tracks[track, :: rng.choice([-1, 1])]
             path[: rng.integers(1, len(path) // 2 + 1)] = np.nan
         return replace(self, tracks=tracks)
 

@@ -12,8 +12,7 @@ import numpy as np
 from scipy.stats import entropy
 
 from cass.labels.cuts import consensus, number_by_appearance, split
-from cass.labels.eigengap import rank_counts
-from cass.motion.coding import description_length, saving
+from cass.motion.coding import description_length
 from cass.motion.graph import Graph
 from cass.motion.linear import LINEAR, LinearGraph
 from cass.motion.preferences import MODELS
@@ -42,10 +41,6 @@ NEGLIGIBLE_CUT = 1e-2
 # A partition that costs this much more than the best has 1/e of its vote. 0.1 to 0.3 do as well.
 TEMPERATURE = 0.2
 
-# The weight of the description length against the eigengap, when motions are counted. Anything
-# from 0.3 to 1 does as well.
-COUNT_WEIGHT = 0.5
-
 
 @dataclass(frozen=True)
 class Choice:
@@ -67,7 +62,7 @@ def choose(
 ) -> Choice:
     """Only the graphs of `views` vote, but `graphs` must include the linear ones."""
     # Of graphs that propose the same, the first is reported: a linear one with the widest gap.
-    graphs = sorted(graphs, key=lambda each: (each.view != LINEAR, -_eigengap([each], n_motions)))
+    graphs = sorted(graphs, key=lambda each: (each.view != LINEAR, -each.eigengap(n_motions)))
     voters = [graph for graph in graphs if graph.view in views]
     offers = map_blocks(lambda graph: propose(graph, tracks, rigidity, n_motions, seed), voters)
     sources = [graph for graph, offer in zip(voters, offers, strict=True) for _ in offer]
@@ -96,12 +91,6 @@ def choose(
     )
 
 
-def score_count(tracks: Tracks, graphs: Sequence[Graph], labels: Array, n_motions: int) -> float:
-    """The evidence for a number of motions, given its graphs and its best labels."""
-    linear = [graph for graph in graphs if graph.view == LINEAR]
-    return _eigengap(linear, n_motions) + COUNT_WEIGHT * saving(tracks, labels, with_models=True)
-
-
 def _cost(labels: Array, tracks: Tracks, graphs: Sequence[Graph], rigidity: Rigidity) -> float:
     def mean_log(cuts: list[float], floor: float) -> float:
         return float(np.log(np.add(cuts, floor)).mean()) if cuts else 0.0
@@ -115,7 +104,3 @@ def _cost(labels: Array, tracks: Tracks, graphs: Sequence[Graph], rigidity: Rigi
         + RIGIDITY_WEIGHT * rigidity.total(labels)
         + ENTROPY_WEIGHT * float(entropy(np.bincount(labels)))
     )
-
-
-def _eigengap(graphs: Sequence[Graph], n_motions: int) -> float:
-    return rank_counts([graph.spectrum.values for graph in graphs]).get(n_motions, 0.0)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cass.labels.cuts import embed, number_by_appearance, split
+from cass.labels.eigengap import rank_counts
 from cass.labels.spectrum import Spectrum
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero
@@ -20,6 +21,10 @@ class Graph:
         """Normalized Cuts. Tracks without links get -1."""
         embedding = embed(self.spectrum.vectors, n_pieces)
         return number_by_appearance(split(embedding, n_pieces, seed, n_init=2))
+
+    def eigengap(self, count: int) -> float:
+        """How much dearer one more cut is than the last of `count`, as a logarithm."""
+        return rank_counts([self.spectrum.values]).get(count, 0.0)
 
     def links_between(self, labels: Array) -> Array:
         """Entry (a, b) is the share of cluster a's links that lead to cluster b."""

@@ -132,4 +132,4 @@ def _score_counts(steps: dict[int, int], likenesses: list[float]) -> dict[int, f
     """A count scores well if the merge to it joins like groups, and the next one unlike groups."""
     ending = defaultdict(lambda: 1.0, {k: likenesses[step] for k, step in steps.items() if k > 1})
     scores = {k: min(ending[k + 1], 1 - ending[k]) for k in steps if k > 1}
-    return dict(sorted(scores.items(), key=lambda item: -item[1]))
+    return {k: scores[k] for k in sorted(scores, key=lambda k: -scores[k]) if scores[k] > 0}

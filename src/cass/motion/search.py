@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 
 from cass.labels.spectrum import SPARE_EIGENVALUES
-from cass.motion.choice import Choice, choose, score_count
+from cass.motion.choice import Choice, choose
+from cass.motion.counting import score_count
 from cass.motion.linear import LINEAR, linear_graphs, plausible_ranks
 from cass.motion.model import MIN_TRACKS
 from cass.motion.pairs import Pairs
@@ -47,11 +48,11 @@ def search(tracks: Tracks, request: Request) -> tuple[Choice, dict[int, float]]:
     )
 
     report("choosing the motions")
-    rigidity = Rigidity(pairs)
-    graphs = {k: [*(by_rank[rank] for rank in plausible_ranks(k)), *two_frame] for k in counts}
-    choices = {k: choose(tracks, graphs[k], views, rigidity, k, seed) for k in counts}
-    if n_motions != "auto":
-        return choices[n_motions], {}
-    scores = {k: score_count(tracks, graphs[k], choices[k].labels, k) for k in counts}
-    ranked = sorted(scores, key=lambda count: -scores[count])
-    return choices[ranked[0]], {count: scores[count] for count in ranked}
+    linear = {k: [by_rank[rank] for rank in plausible_ranks(k)] for k in counts}
+    scores: dict[int, float] = {}
+    if n_motions == "auto":
+        found = map_blocks(lambda k: score_count(tracks, linear[k], two_frame, k, seed), counts)
+        scores = dict(sorted(zip(counts, found, strict=True), key=lambda item: -item[1]))
+        n_motions = next(iter(scores))
+    graphs = [*linear[n_motions], *two_frame]
+    return choose(tracks, graphs, views, Rigidity(pairs), n_motions, seed), scores

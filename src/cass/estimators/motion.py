@@ -142,8 +142,8 @@ class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         return tuple(view for view in VIEWS if view in names or "auto" in names)
 
     def _validate(self, X: Any) -> Sightings:
-        if isinstance(X, np.ma.MaskedArray):
-            X = X.astype(float).filled(np.nan)
+        if np.ma.isMaskedArray(X):
+            X = np.ma.filled(X.astype(float), np.nan)
         given = check_array(
             X, dtype=float, ensure_all_finite=False, allow_nd=True, ensure_min_samples=2
         )

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import entropy
 
-from cass.labels.cuts import consensus, number_by_appearance, split
+from cass.labels.cuts import number_by_appearance
+from cass.labels.vote import consensus
 from cass.motion.coding import description_length
 from cass.motion.graph import Graph
 from cass.motion.linear import LINEAR, LinearGraph
@@ -80,7 +81,7 @@ def choose(
     per_view = Counter(names)
     weights = np.exp((costs.min() - costs) / TEMPERATURE) / [per_view[name] for name in names]
     weights /= weights.sum()
-    labels = number_by_appearance(split(consensus(proposals, weights, n_motions), n_motions, seed))
+    labels = number_by_appearance(consensus(proposals, weights, n_motions))
     linear = [graph for graph in graphs if isinstance(graph, LinearGraph)]
     best = sources[int(np.argmin(costs))]
     return Choice(

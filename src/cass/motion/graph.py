@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cass.labels.count import COUNT_FLOOR
 from cass.labels.cuts import embed, number_by_appearance, split
-from cass.labels.eigengap import rank_counts
 from cass.labels.spectrum import Spectrum
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero
@@ -24,7 +24,8 @@ class Graph:
 
     def eigengap(self, count: int) -> float:
         """How much dearer one more cut is than the last of `count`, as a logarithm."""
-        return rank_counts([self.spectrum.values]).get(count, 0.0)
+        costs = self.spectrum.values[count - 1 : count + 1] + COUNT_FLOOR
+        return float(np.log(costs[1] / costs[0])) if len(costs) == 2 else 0.0
 
     def links_between(self, labels: Array) -> Array:
         """Entry (a, b) is the share of cluster a's links that lead to cluster b."""

@@ -103,9 +103,9 @@ def test_classify_fills_in_a_column(run, table, as_numbers):
     kind = pl.col("kind").rank("dense") * 10 if as_numbers else pl.col("kind")
     table = table.with_columns(kind).with_columns(known=pl.when(pl.int_range(90) < 12).then("kind"))
     table.write_csv("some.csv")
-    done = run(
-        "classify", "some.csv", "--labels", "known", "--truth", "kind", "--json", "-o", "out.csv"
-    )
+    arguments = "classify some.csv --labels known --truth kind --json -o out.csv"
+    assert run(*arguments.split(), "--image-shape", "3x4").json["n_features"] == 12
+    done = run(*arguments.split())
     assert [done.json[key] for key in ("n_features", "n_given", "accuracy")] == [12, 12, 1]
     written = pl.read_csv("out.csv")
     assert written["cluster"].to_list() == table["kind"].to_list()

@@ -19,7 +19,7 @@ def add_fit(summary: Summary, model: Any) -> None:
     if model.n_clusters_scores_:
         _add_count(summary, model.n_clusters_scores_)
     if hasattr(model, "agreement_") and model.n_clusters_ > 1:
-        line = f"{model.agreement_:.2f} of 1, among the splits that were tried"
+        line = f"{model.agreement_:.2f} of 1, between this split and the others that were tried"
         summary.add("Agreement", line, agreement=model.agreement_)
     dimensions = [subspace.dimension for subspace in model.subspaces_]
     summary.add("Dimensions", listed(dimensions), dimensions=dimensions)

@@ -89,11 +89,15 @@ def _read(file: str, labels: str, truth: str | None) -> tuple["Dataset", Any]:
         raise click.UsageError(
             "--truth with --labels reads the file twice, so it cannot be standard input."
         )
-    dataset = read_samples(file, truth=labels, partial_truth=True)
     if truth is None:
-        return dataset, None
-    scored = read_samples(file, truth=truth)
-    if ignored := set(dataset.feature_names or ()) - set(scored.feature_names or ()):
-        ignore = [*SAMPLE_READING.given().get("ignore", ()), *ignored]
+        return read_samples(file, truth=labels, partial_truth=True), None
+    # While one column of labels is still among the features, rows do not have a picture's length.
+    given = SAMPLE_READING.given()
+    flat: dict[str, Any] = {"image_shape": None, "size": None} if "image_shape" in given else {}
+    dataset = read_samples(file, truth=labels, partial_truth=True, **flat)
+    scored = read_samples(file, truth=truth, **flat)
+    ignored = set(dataset.feature_names or ()) - set(scored.feature_names or ())
+    if ignored or flat:
+        ignore = [*given.get("ignore", ()), *ignored]
         dataset = read_samples(file, truth=labels, partial_truth=True, ignore=ignore)
     return dataset, scored.truth

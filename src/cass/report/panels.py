@@ -92,10 +92,10 @@ def _draw_still(still: Still, labels: Array) -> Axes:
     height, width = still.picture.shape[:2]
     inches = FIGURE_INCHES[0], FIGURE_INCHES[0] * min(height / width, 1)
     ax = Figure(figsize=inches, dpi=FIGURE_DPI, facecolor="white").add_axes((0, 0, 1, 1))
-    ax.imshow(still.picture, origin="upper")
+    ax.imshow(still.picture, origin="upper", alpha=0.7)  # Paler, so that the dots stand out.
     ax.autoscale(False)
     x, y = still.points.T
-    ax.scatter(x, y, s=10, c=cluster_colours(labels[still.tracks]), edgecolors="white", lw=0.3)
+    ax.scatter(x, y, s=16, c=cluster_colours(labels[still.tracks]), edgecolors="white", lw=0.4)
     ax.set_axis_off()
     return ax
 

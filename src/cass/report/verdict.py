@@ -33,7 +33,9 @@ def verdict(findings: Findings) -> Verdict:
     inside, agreement = np.nan_to_num(findings.links.share_inside()), findings.agreement
     reason = f"{percent(inside)} of the links between similar samples stay inside a cluster"
     if agreement is not None:
-        reason += f", and the splits that were tried agree to {agreement:.2f} out of 1"
+        reason += (
+            f", and other ways to split the samples agree with this one at {agreement:.2f} of 1"
+        )
     if inside >= CLEAR_LINKS and (agreement is None or agreement >= CLEAR_AGREEMENT):
         return Verdict("clear", "They are well separated", reason)
     return Verdict("fair", "Trust their cores more than their borders", reason)

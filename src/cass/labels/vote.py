@@ -39,11 +39,11 @@ def agreement(first: Array, second: Array) -> float:
 
 
 def eigengap(values: Array, n_clusters: int) -> float:
-    """How much dearer one more cut is than the first k (after Fan et al., NeurIPS 2022)."""
+    """How many times dearer one more cut is than the mean of the first k."""
     if len(values) <= n_clusters:  # Each cluster is one sample and its copies.
         return 1 / EIGENVALUE_FLOOR
     cost, further = float(values[:n_clusters].mean()), float(values[n_clusters])
-    return max(further - cost, EIGENVALUE_FLOOR / 10) / (cost + EIGENVALUE_FLOOR)
+    return (further + EIGENVALUE_FLOOR) / (cost + EIGENVALUE_FLOOR)
 
 
 def weight(stability: float, gap: float = 1.0) -> float:

@@ -20,7 +20,7 @@ from cass.views.view import Sight, Study, View
 CLEAN_RESIDUAL = 0.1
 
 # The other views are not tried if the first ones give identical cuts, with this eigengap.
-DECISIVE_GAP = 3.0
+DECISIVE_GAP = 4.0
 
 # Past twice this many samples, or ten a cluster, the views compete on a pilot sample of that size.
 # Those that have this share of the leader's vote go on to see all the samples.

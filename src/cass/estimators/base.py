@@ -34,6 +34,8 @@ from cass.runtime.checks import check_choice, check_count, check_positive
 from cass.runtime.dask import EstimatorWithScheduler, connected
 from cass.runtime.parallel import workers
 from cass.solvers.solution import warn_of_gaps
+from cass.views.neighbourhoods import SCENE_SAMPLES, Neighbourhoods
+from cass.views.view import View
 from cass.views.choice import LinearSettings, Views, check_views
 
 # max_samples="auto" fits on this many samples, or on this many for each cluster if that is more.
@@ -170,10 +172,16 @@ class SubspaceClusterer(
                 f'outliers must be None, "auto" or a share up to 0.5; got {self.outliers!r}.'
             )
 
-    def _recipe(self, n_samples: int, views: tuple[Any, ...], linear: LinearSettings) -> Recipe:
+    def _recipe(
+        self, n_samples: int, views: tuple[str | View, ...], linear: LinearSettings
+    ) -> Recipe:
         n_clusters = None if self.n_clusters == "auto" else self.n_clusters
         if self.max_samples == "auto":
-            limit = max(AUTO_SAMPLES, AUTO_SAMPLES_A_CLUSTER * (n_clusters or 0))
+            is_scene = any(isinstance(view, Neighbourhoods) for view in views)
+            limit = max(
+                SCENE_SAMPLES if is_scene else AUTO_SAMPLES,
+                AUTO_SAMPLES_A_CLUSTER * (n_clusters or 0),
+            )
         else:
             n_samples = limit = min(n_samples, self.max_samples or n_samples)
             if self.max_samples and self.max_samples < (least := 2 * (n_clusters or 1)):

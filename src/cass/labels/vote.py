@@ -1,7 +1,7 @@
 """Weigh cuts without knowing the answer, and let them vote.
 
 A view that has found the clusters gives the same ones from few links as from many, and its graph
-has no cheap way to cut one more. Those two signs are all that the vote goes by.
+has no cheap way to cut one more. The vote goes by those two signs.
 """
 
 from collections.abc import Sequence
@@ -11,10 +11,11 @@ import scipy.sparse as sp
 
 from cass.runtime.arrays import Array
 
-# A cut's weight is (eigengap / (1 − stability + STABILITY_FLOOR)²)². The floors make near-perfect
-# views alike. On the tuning half of the suite, powers from 3/4 to 3/2 of these did equally well.
+# A cut's weight is (eigengap × fullness / (1 − stability + STABILITY_FLOOR)²)². The floors make
+# near-perfect views alike. On the suite's tuning half, other powers from 1 to 3 did as well.
 STABILITY_FLOOR = 0.03
 EIGENVALUE_FLOOR = 0.01
+TINY_SHARE = 0.1  # of the mean size. From 0.3 up, real clusters of uneven sizes suffer.
 
 # A cut with less than this share of the largest weight has no say.
 LEAST_WEIGHT = 0.02
@@ -46,9 +47,16 @@ def eigengap(values: Array, n_clusters: int) -> float:
     return (further + EIGENVALUE_FLOOR) / (cost + EIGENVALUE_FLOOR)
 
 
-def weight(stability: float, gap: float = 1.0) -> float:
-    """The say of a cut, from its view's stability and its graph's eigengap."""
-    return (gap / (1 - stability + STABILITY_FLOOR) ** 2) ** 2
+def weight(stability: float, gap: float = 1.0, fullness: float = 1.0) -> float:
+    """The say of a cut, from its view's stability, its graph's eigengap and its own fullness."""
+    return (gap * fullness / (1 - stability + STABILITY_FLOOR) ** 2) ** 2
+
+
+def fullness(cut: Array, n_clusters: int) -> float:
+    """1, or less for each cluster that is tiny. Cutting off a few odd samples is always stable."""
+    sizes = np.maximum(np.bincount(cut[cut >= 0], minlength=n_clusters), 1)
+    shortfalls = np.minimum(1, sizes / (TINY_SHARE * len(cut) / n_clusters))
+    return max(float(np.prod(shortfalls)), 1e-100)
 
 
 def consensus(cuts: Sequence[Array], weights: Array, n_clusters: int) -> Array:

@@ -15,7 +15,7 @@ from cass.prepare.census import Census
 from cass.prepare.rows import divide_rows, lengths, map_rows
 from cass.prepare.source import Local, Source
 from cass.runtime.arrays import Array, Matrix
-from cass.views.neighbourhoods import Neighbourhoods
+from cass.views.neighbourhoods import Neighbourhoods, survey
 from cass.views.view import View
 
 
@@ -31,7 +31,7 @@ class Result:
 
 def run(source: Source, recipe: Recipe) -> Result:
     census = Census.take(source)
-    views = [v.survey(source) if isinstance(v, Neighbourhoods) else v for v in recipe.views]
+    views = survey(recipe.views, source)
     too_many = source.shape[0] > recipe.max_samples
     eligible = census.distinct() if too_many else np.arange(source.shape[0])
     drawn, sampled = eligible[: recipe.max_samples], len(eligible) > recipe.max_samples

@@ -19,7 +19,7 @@ from cass.views.view import Sight, Study, View
 # digits are at 0.15 to 0.5, and gain nothing from it.
 CLEAN_RESIDUAL = 0.1
 
-# The other views are not tried if the first ones give identical cuts, with this eigengap.
+# The other views are not tried if the first ones weigh as much as identical cuts with this eigengap.
 DECISIVE_GAP = 4.0
 
 # Past twice this many samples, or ten a cluster, the views compete on a pilot sample of that size.
@@ -86,7 +86,7 @@ def _contest(study: Study, views: Sequence[View], recipe: Recipe) -> list[Trial]
     for group in (first, others):
         solved = solve(study, [(view, recipe.levels[0]) for view in group], recipe)
         trials += _try(study, solved, recipe)
-        if any(trial.stability == 1 and min(trial.gaps) > DECISIVE_GAP for trial in trials):
+        if any(min(trial.weights) > vote.weight(stability=1, gap=DECISIVE_GAP) for trial in trials):
             return trials
     ranked = [trial.solved for trial in _leading(trials, 0)]
     return trials + _try(study, solve_weakly(ranked, recipe), recipe)

@@ -45,6 +45,7 @@ class Trial:
     solved: Solved
     analysis: Analysis
     cuts: list[Array]
+    weights: list[float]
     gaps: list[float]
     stability: float
 
@@ -68,18 +69,11 @@ class Trial:
             for a in one
             for b in other
         ]
-        return cls(
-            solved,
-            analyses[0],
-            [solved.sight.copies.by_row(cut) for pair in pairs for cut in pair],
-            [
-                vote.eigengap(each.spectrum.values, n_clusters)
-                for each in analyses
-                for _ in range(2)
-            ],
-            float(np.mean(agreements)),
-        )
-
-    @property
-    def weights(self) -> list[float]:
-        return [vote.weight(self.stability, gap) for gap in self.gaps]
+        stability = float(np.mean(agreements))
+        gaps = [vote.eigengap(each.spectrum.values, n_clusters) for each in analyses]
+        cuts, weights = [], []
+        for pair, gap in zip(pairs, gaps, strict=True):
+            for cut in map(solved.sight.copies.by_row, pair):
+                cuts.append(cut)
+                weights.append(vote.weight(stability, gap, vote.fullness(cut, n_clusters)))
+        return cls(solved, analyses[0], cuts, weights, gaps, stability)

@@ -7,7 +7,6 @@ import numpy as np
 
 from cass.prepare.centring import Centring
 from cass.prepare.projection import Lift
-from cass.prepare.smoothing import Smoothing
 from cass.runtime.arrays import Matrix
 from cass.views.view import Features, Sight, Space, Study, project
 
@@ -21,14 +20,9 @@ class Affine:
         return see_positions(study, study.samples)
 
 
-def see_positions(
-    study: Study,
-    values: Matrix,
-    features: Features | None = None,
-    smoothing: Smoothing | None = None,
-) -> Sight:
-    """The affine sight of `values`, which `features` or `smoothing` made of the samples."""
+def see_positions(study: Study, values: Matrix, features: Features | None = None) -> Sight:
+    """The affine sight of `values`, which `features` made of the samples."""
     lift = Lift.fit(values, np.arange(values.shape[0]), affine=True, normalize=False)
     projection, coordinates = project(values, lift, study.n_directions() + 1)
     centring = Centring.fit(coordinates, study.n_directions(), affine=True)
-    return study.signed_sight(Space(projection, None, features, centring, smoothing), coordinates)
+    return study.signed_sight(Space(projection, None, features, centring), coordinates)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 
@@ -9,15 +10,21 @@ from cass.prepare.smoothing import Smoothing
 from cass.prepare.source import Source
 from cass.runtime.arrays import Array
 from cass.runtime.checks import check_count
-from cass.views.affine import see_positions
+from cass.views.linear import Linear
 from cass.views.view import Sight, Study, View
 
 # How unlike two pixels may be and still be averaged, in typical distances between neighbours.
-TOLERANCES = {"neighbours": 1.0, "regions": 3.0}
+# These and the whitenings were chosen on Salinas-A, Samson and a crop of Indian Pines.
+TOLERANCES = {"neighbours": 1.5, "regions": 3.0}
+WHITENINGS = (1e-3, 1e-2)
+
+# Smoothed pixels are most like those beside them, so a graph of them all falls into fields, and
+# cannot tell which fields are of one material. max_samples="auto" therefore takes only this many.
+SCENE_SAMPLES = 2_500
 
 
 def cube_views(shape: Sequence[int]) -> list[View | str]:
-    """The `views` for samples that are the pixels of a scene: smoothed, beside the usual views.
+    """The `views` for samples that are the pixels of a scene, each averaged with similar neighbours.
 
     Parameters
     ----------
@@ -28,7 +35,10 @@ def cube_views(shape: Sequence[int]) -> list[View | str]:
         raise ValueError(f"shape must be (height, width) or with bands; got {shape!r}.")
     for length in shape:
         check_count(length, "Each length of shape")
-    return [*(Neighbourhoods((int(shape[0]), int(shape[1])), name) for name in TOLERANCES), "auto"]
+    size = int(shape[0]), int(shape[1])
+    return [
+        Neighbourhoods(size, name, whitening) for name in TOLERANCES for whitening in WHITENINGS
+    ]
 
 
 @dataclass(frozen=True)
@@ -37,6 +47,7 @@ class Neighbourhoods:
 
     shape: tuple[int, int]
     name: str
+    whitening: float
     smoothing: Smoothing | None = field(default=None, repr=False)
     smoothed: Array | None = field(default=None, repr=False)
 
@@ -44,15 +55,29 @@ class Neighbourhoods:
     def description(self) -> str:
         return f"their spectra, averaged over similar pixels nearby ({self.name})"
 
-    def survey(self, source: Source) -> "Neighbourhoods":
-        if source.shape[0] != (n_pixels := self.shape[0] * self.shape[1]):
-            raise ValueError(
-                f"A scene of shape {self.shape} has {n_pixels:,} pixels, but there are "
-                f"{source.shape[0]:,} samples. Give every pixel, with NaN where there are no data."
-            )
-        smoothing = Smoothing.fit(source, self.shape, TOLERANCES[self.name])
-        return replace(self, smoothing=smoothing, smoothed=smoothing(source, self.shape))
-
     def see(self, study: Study) -> Sight:
         assert self.smoothed is not None
-        return see_positions(study, self.smoothed[study.rows].astype(float), None, self.smoothing)
+        smoothed = replace(study, samples=self.smoothed[study.rows].astype(float))
+        sight = Linear(self.whitening, affine=True).see(smoothed)
+        return replace(sight, space=replace(sight.space, smoothing=self.smoothing))
+
+
+def survey(views: Sequence[str | View], source: Source) -> list[str | View]:
+    """Smooth the whole scene for the views that need it."""
+
+    @cache
+    def smooth(shape: tuple[int, int], name: str) -> tuple[Smoothing, Array]:
+        if source.shape[0] != (n_pixels := shape[0] * shape[1]):
+            raise ValueError(
+                f"A scene of shape {shape} has {n_pixels:,} pixels, but there are "
+                f"{source.shape[0]:,} samples. Give every pixel, with NaN where there are no data."
+            )
+        smoothing = Smoothing.fit(source, shape, TOLERANCES[name])
+        return smoothing, smoothing(source, shape)
+
+    return [
+        Neighbourhoods(view.shape, view.name, view.whitening, *smooth(view.shape, view.name))
+        if isinstance(view, Neighbourhoods)
+        else view
+        for view in views
+    ]

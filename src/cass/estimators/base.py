@@ -34,9 +34,9 @@ from cass.runtime.checks import check_choice, check_count, check_positive
 from cass.runtime.dask import EstimatorWithScheduler, connected
 from cass.runtime.parallel import workers
 from cass.solvers.solution import warn_of_gaps
+from cass.views.choice import LinearSettings, Views, check_views
 from cass.views.neighbourhoods import SCENE_SAMPLES, Neighbourhoods
 from cass.views.view import View
-from cass.views.choice import LinearSettings, Views, check_views
 
 # max_samples="auto" fits on this many samples, or on this many for each cluster if that is more.
 AUTO_SAMPLES = 50_000

@@ -1,14 +1,11 @@
-"""Normalized Cuts of one graph, and the consensus of several."""
-
-from collections.abc import Sequence
+"""Normalized Cuts of one graph."""
 
 import numpy as np
-import scipy.sparse as sp
 from sklearn.cluster import KMeans
 
 from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array
-from cass.runtime.linalg import eigh, unit_rows
+from cass.runtime.linalg import unit_rows
 
 # k-means finds its centres on this many rows at most, and then labels them all.
 MAX_SAMPLE = 20_000
@@ -49,21 +46,3 @@ def number_by_appearance(labels: Array) -> Array:
     renamed = labels.copy()
     renamed[placed] = np.argsort(np.argsort(firsts))[inverse]
     return renamed
-
-
-def consensus(partitions: Sequence[Array], weights: Array, n_clusters: int) -> Array:
-    """An embedding in which samples are near if the weighted partitions put them together.
-
-    It is the leading singular vectors of the partitions' indicator matrices, side by side.
-    """
-    indicators = []
-    for labels, weight in zip(partitions, weights, strict=True):
-        placed = np.flatnonzero(labels >= 0)
-        entries = np.sqrt(weight / np.bincount(labels[placed])[labels[placed]])
-        indicators.append(
-            sp.csr_array((entries, (placed, labels[placed])), (len(labels), n_clusters))
-        )
-    stacked = sp.hstack(indicators, format="csr")
-    values, vectors = (part[..., ::-1] for part in eigh((stacked.T @ stacked).toarray()))
-    count = min(n_clusters, np.count_nonzero(values > 1e-12 * values[0]))
-    return unit_rows(stacked @ (vectors[:, :count] / np.sqrt(values[:count])))

@@ -8,7 +8,7 @@ from cass.labels.cuts import number_by_appearance
 from cass.pipeline.predictor import Predictor
 from cass.pipeline.search import Verdict
 from cass.prepare.blanks import Blanks
-from cass.prepare.rows import map_rows, spread_evenly
+from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.parallel import map_blocks
 from cass.runtime.progress import report
@@ -33,10 +33,7 @@ class Clustering:
 def describe(study: Study, verdict: Verdict, blanks: Blanks, *, polishing: bool) -> Clustering:
     report("describing the clusters")
     sight = verdict.trials[0].solved.sight
-    space, copies = sight.space, sight.copies
-    points = sight.points
-    if points.shape[1] != space(study.samples[:1].astype(float)).shape[1]:
-        points = map_rows(space, study.samples, copies.distinct)
+    space, copies, points = sight.space, sight.copies, sight.points
     labels = number_by_appearance(verdict.labels[copies.distinct])
     placed = labels >= 0
     if polishing and not space.signed:

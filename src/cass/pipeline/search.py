@@ -139,7 +139,8 @@ def no_graph(study: Study, views: Sequence[View]) -> ValueError:
 
 
 def _prepared(sight: Sight) -> Prepared:
-    return Prepared(sight.points, signed=sight.space.signed)
+    points = sight.points if sight.entries is None else sight.entries
+    return Prepared(points, signed=sight.space.signed)
 
 
 def _try(study: Study, solved: Sequence[Solved], recipe: Recipe) -> list[Trial]:

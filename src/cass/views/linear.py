@@ -44,7 +44,7 @@ class Linear:
         samples, copies, projection = self.axes(study)
         points = map_rows(lambda block: projection(block, self.whitening), samples, copies.distinct)
         space = Space(projection, self.whitening, self.features)
-        return Sight(space, copies, points @ projection.axes.T if self.entrywise else points)
+        return Sight(space, copies, points, points @ projection.axes.T if self.entrywise else None)
 
     def axes(self, study: Study) -> tuple[Matrix, Copies, Projection]:
         """The features, their copies and their leading directions, which all whitenings share."""

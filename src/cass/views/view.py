@@ -55,11 +55,15 @@ class Space:
 
 @dataclass(frozen=True)
 class Sight:
-    """The samples as one view sees them: `points` has a row for each of `copies.distinct`."""
+    """The samples as one view sees them: `points` has a row for each of `copies.distinct`.
+
+    `entries`, if given, are the same points in the samples' own features, for the solver.
+    """
 
     space: Space
     copies: Copies
     points: Array
+    entries: Array | None = None
 
 
 @dataclass(frozen=True)

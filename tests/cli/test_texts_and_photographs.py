@@ -79,8 +79,13 @@ def test_a_picture_encoder_takes_photographs_of_any_size(run, encoders):
     assert done.json["accuracy"] == 1
     assert done.json["read"] == "12 pictures from photos; 2 classes from subfolder names"
     assert cass.load_model("m.cass").layout_["encoder"]["name"] == FOR_PICTURES
+    flowers = np.load("out.npy")[-1]
     run("predict", "m.cass", "new", "-o", "new.npy")
-    assert np.load("new.npy").tolist() == [np.load("out.npy")[-1]]
+    assert np.load("new.npy").tolist() == [flowers]
+    np.save("stack.npy", np.array([whole.resize((120, 80))] * 2))
+    done = run("predict", "m.cass", "stack.npy", "-o", "new.npy")
+    assert "images of 120x80 pixels" in done.out
+    assert np.load("new.npy").tolist() == [flowers] * 2
 
 
 def test_weak_clusters_of_pictures_suggest_an_encoder(run):

@@ -23,7 +23,7 @@ ENCODER = options.Group(
 
 # An encoder opens each picture again at its own size, so the reader need keep only a tiny copy.
 _UNUSED_SIZE = 8
-# What the reader says of those copies would mislead.
+# What the reader says and records of those copies would mislead.
 _ON_THE_COPIES = re.compile(r"\d pixels|made grey")
 
 
@@ -42,7 +42,7 @@ def read_samples(file: str, like: Mapping[str, Any] | None = None, **more: Any) 
     _, *notes = dataset.description.split("; ")
     notes = [note for note in notes if not _ON_THE_COPIES.search(note)]
     found = f"{dataset.data.shape[0]:,} pictures from {folder.resolve().name}"
-    return replace(dataset, description="; ".join([found, *notes]))
+    return replace(dataset, description="; ".join([found, *notes]), layout={})
 
 
 def encode(

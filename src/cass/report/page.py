@@ -28,27 +28,22 @@ def _render(findings: Findings) -> str:
     classes = true_classes(findings.truth, findings.labels)
     clusters = describe_clusters(findings, classes)
     scripts = _scripts()
-    return (
-        _environment()
-        .get_template("page.html")
-        .render(
-            findings=findings,
-            n_samples=len(placed),
-            n_unplaced=int(np.count_nonzero(~placed)),
-            sizes=np.unique(findings.labels[placed], return_counts=True)[1].tolist(),
-            median_score=median_score(findings.scores[placed]),
-            verdict=verdict(findings),
-            samples=describe_samples(findings, classes),
-            curves=describe_curves(findings, [each.label for each in clusters if each.typical]),
-            scenes=list(scenes(findings)),
-            evidence=list(evidence(findings)),
-            clusters=clusters,
-            scripts=scripts,
-            # The page's policy lets these scripts run, and no other.
-            script_hashes=[
-                b64encode(sha256(script.encode()).digest()).decode() for script in scripts
-            ],
-        )
+    template = _environment().get_template("page.html")
+    return template.render(
+        findings=findings,
+        n_samples=len(placed),
+        n_unplaced=int(np.count_nonzero(~placed)),
+        sizes=np.unique(findings.labels[placed], return_counts=True)[1].tolist(),
+        median_score=median_score(findings.scores[placed]),
+        verdict=verdict(findings),
+        samples=describe_samples(findings, classes),
+        curves=describe_curves(findings, [each.label for each in clusters if each.typical]),
+        scenes=list(scenes(findings)),
+        evidence=list(evidence(findings)),
+        clusters=clusters,
+        scripts=scripts,
+        # The page's policy lets these scripts run, and no other.
+        script_hashes=[b64encode(sha256(script.encode()).digest()).decode() for script in scripts],
     )
 
 

@@ -3,10 +3,8 @@
 import shutil
 import tempfile
 from contextlib import chdir
-from io import BytesIO
 from pathlib import Path
 
-from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from cass.cli import main
@@ -17,9 +15,8 @@ TARGET = Path(__file__).resolve().with_suffix(".png")
 with tempfile.TemporaryDirectory() as folder, chdir(folder), sync_playwright() as playwright:
     main(["demo"])
     browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
-    page = browser.new_page(offline=True, viewport={"width": 1150, "height": 1560})
+    page = browser.new_page(offline=True, viewport={"width": 1150, "height": 1610})
     page.goto(Path("cass-demo.html").resolve().as_uri())
     page.locator("#map .point").nth(3).hover(force=True)
     page.locator("#tip").wait_for()
-    shot = Image.open(BytesIO(page.screenshot())).convert("RGB")
-    shot.quantize(256, Image.Quantize.MAXCOVERAGE).save(TARGET, optimize=True)
+    page.screenshot(path=TARGET)

@@ -13,6 +13,8 @@ _HOMES = {
     "CASS": "estimators.cass",
     "LRR": "estimators.lrr",
     "LSR": "estimators.lsr",
+    "EnSC": "estimators.ensc",
+    "OMP": "estimators.omp",
     "SSC": "estimators.ssc",
     "Dataset": "read",
     "KNNGraph": "estimators.knn",
@@ -38,11 +40,13 @@ if TYPE_CHECKING:
     from cass import plot as plot
     from cass.coefficients.trace_lasso import self_representation as self_representation
     from cass.estimators.cass import CASS as CASS
+    from cass.estimators.ensc import EnSC as EnSC
     from cass.estimators.knn import KNNGraph as KNNGraph
     from cass.estimators.latent_lrr import LatLRR as LatLRR
     from cass.estimators.lrr import LRR as LRR
     from cass.estimators.lsr import LSR as LSR
     from cass.estimators.motion import MotionSegmentation as MotionSegmentation
+    from cass.estimators.omp import OMP as OMP
     from cass.estimators.random_walk import RandomWalkClassifier as RandomWalkClassifier
     from cass.estimators.regressor import TraceLasso as TraceLasso
     from cass.estimators.ssc import SSC as SSC

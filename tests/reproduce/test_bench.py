@@ -4,6 +4,7 @@ from cass import SSC, make_subspaces
 from cass.reproduce import bench
 from cass.reproduce.bench import Bench
 from cass.reproduce.data import Task
+from cass.reproduce.readings import accuracies
 
 TASK = Task(*make_subspaces(2, n_samples=15, noise=0.1, random_state=0))
 
@@ -11,6 +12,10 @@ TASK = Task(*make_subspaces(2, n_samples=15, noise=0.1, random_state=0))
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "scores.jsonl"
+
+
+def plain(coef, task):
+    return accuracies(coef, task, ["plain"])
 
 
 def is_fitted_anew(path, task=TASK, n_jobs=1, **settings):
@@ -40,6 +45,7 @@ def test_a_line_cut_short_loses_only_its_own_score(path):
 
 def test_poor_settings_are_scored_and_counted_without_warnings(path):
     scorer = Bench(path, 1)
-    assert scorer.score(SSC(2, alpha=10), TASK) == 0
+    useless, good = scorer.score_grid("SSC", [1e3, 0.01], TASK, plain)
+    assert (useless.max(), good.min()) == (0, 100)
     scorer.score(SSC(2, max_iter=1), TASK)
-    assert (scorer.n_unconverged, scorer.n_fits) == (1, 2)
+    assert (scorer.n_unconverged, scorer.n_fits) == (1, 3)

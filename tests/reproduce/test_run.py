@@ -2,7 +2,6 @@ import pytest
 from PIL import Image
 
 from cass.reproduce import EXPERIMENTS, hopkins, images, protocol, reproduce, semi
-from cass.reproduce.bench import Bench
 from cass.runtime.progress import watching
 
 FIGURES = {
@@ -17,7 +16,7 @@ FIGURES = {
 def short(monkeypatch):
     for grids in (protocol.IMAGE_GRIDS, hopkins.GRIDS):
         for method, values in grids.items():
-            monkeypatch.setitem(grids, method, values[2:4])
+            monkeypatch.setitem(grids, method, values[1:2])
     monkeypatch.setattr(images, "N_SEEDS", 1)
     monkeypatch.setattr(images, "PRINTED_FACES", {5: images.PRINTED_FACES[5]})
     monkeypatch.setattr(semi, "N_PEOPLE", 3)
@@ -36,7 +35,7 @@ def short(monkeypatch):
     ],
 )
 def test_writes_its_table_and_figures_and_resumes(
-    experiment, printed, perfect, small_data, tmp_path, monkeypatch
+    experiment, printed, perfect, small_data, tmp_path
 ):
     output, stages = tmp_path / "new" / "folder", set()
     with watching(lambda stage, done, total: stages.add(stage)):
@@ -44,12 +43,9 @@ def test_writes_its_table_and_figures_and_resumes(
 
     assert (output / f"{experiment}.md").read_text(encoding="utf-8") == f"{table}\n"
     row = next(line for line in table.splitlines() if line.startswith("| CASS"))
-    assert [cell.replace("*", "").split()[0] for cell in row.split("|")[2:5]] == [
-        printed,
-        perfect,
-        perfect,
-    ]
-    assert "| LatLRR | – |" in table
+    first, *ours = (cell.replace("*", "").split()[0] for cell in row.split("|")[2:-1])
+    assert (first, ours) == (printed, [perfect] * (2 if experiment == "semi" else 3))
+    assert all(f"| {method} | – |" in table for method in ("LatLRR", "EnSC", "OMP"))
     assert ("| MotionSegmentation | – | – |" in table) == (experiment == "hopkins")
     assert sorted(path.name for path in output.glob("*.png")) == FIGURES[experiment]
     for name in FIGURES[experiment]:
@@ -58,8 +54,9 @@ def test_writes_its_table_and_figures_and_resumes(
     assert stages
     assert "solving" not in stages
 
-    monkeypatch.delattr(Bench, "_measure")
+    saved = (output / f"{experiment}-scores.jsonl").read_bytes()
     assert reproduce(experiment, small_data, output, n_jobs=1) == table
+    assert (output / f"{experiment}-scores.jsonl").read_bytes() == saved
 
 
 @pytest.mark.parametrize("experiment", EXPERIMENTS)

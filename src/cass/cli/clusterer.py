@@ -18,6 +18,8 @@ ONLY_FOR = {
     "loss": ("cass",),
     "n_candidates": ("cass", "ssc", "lsr", "ensc", "omp"),
     "n_neighbors": ("knn",),
+    "l1_ratio": ("ensc",),
+    "n_nonzero_coefs": ("omp",),
     "tol": ("cass", "ssc", "lrr", "latlrr", "ensc", "omp"),
     "max_iter": ("cass", "ssc", "lrr", "latlrr", "ensc"),
     "scheduler": ("cass", "ssc", "ensc", "omp"),

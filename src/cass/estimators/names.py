@@ -11,6 +11,8 @@ METHODS = {
     "lsr": "LSR",
     "latlrr": "LatLRR",
     "knn": "KNNGraph",
+    "ensc": "EnSC",
+    "omp": "OMP",
 }
 
 

@@ -3,16 +3,15 @@
 from collections.abc import Mapping, Sequence
 from io import BytesIO
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
 from cass import plot
 from cass.plot._axes import FONT_SIZE, styled
 from cass.plot._colours import ACCENT, FIRST_COLOURS, INK, MUTED
-from cass.prepare.rows import dense
 from cass.runtime.arrays import Array
 from cass.runtime.linalg import nonzero
 from cass.write import replace_atomically
@@ -22,15 +21,15 @@ TITLES = ("Paper's protocol, tuned on labels", "Untuned default")
 _OWN_CLASS = FIRST_COLOURS[3]
 
 
-def coefficients(models: Mapping[str, Any], truth: Array, path: Path) -> None:
+def coefficients(matrices: Mapping[str, Array], truth: Array, path: Path) -> None:
     """The first sample's |coefficients| by each method, with those of its own class in red."""
     order = np.argsort(truth, kind="stable")
     own = truth[order] == truth[0]
     edges = np.r_[0, np.cumsum(np.bincount(truth))]
-    figure = Figure((9, 1.5 * len(models)), layout="constrained")
-    axes = figure.subplots(len(models), sharex=True)
-    for ax, (method, model) in zip(axes, models.items(), strict=True):
-        sizes = np.abs(dense(model.representation_[[0]]))[0]
+    figure = Figure((9, 1.5 * len(matrices)), layout="constrained")
+    axes = figure.subplots(len(matrices), sharex=True)
+    for ax, (method, matrix) in zip(axes, matrices.items(), strict=True):
+        sizes = np.abs(matrix[0])
         sizes[0] = 0  # LRR lets a sample use itself, which links it to nothing.
         sizes = sizes[order] / nonzero(sizes.max())
         styled(ax, ylabel="|coefficient|")
@@ -46,15 +45,15 @@ def coefficients(models: Mapping[str, Any], truth: Array, path: Path) -> None:
 
 
 def affinities(
-    tuned: Mapping[str, Any], default: Mapping[str, Any], truth: Array, path: Path
+    tuned: Mapping[str, Array], default: Mapping[str, Array], truth: Array, path: Path
 ) -> None:
     """Each method's graph, sorted by the true class."""
     figure = Figure((2.5 * len(tuned), 5.9), layout="constrained")
     rows = figure.subfigures(2, squeeze=False)[:, 0]
-    for row, title, models in zip(rows, TITLES, (tuned, default), strict=True):
+    for row, title, graphs in zip(rows, TITLES, (tuned, default), strict=True):
         row.suptitle(title, color=INK, fontsize=FONT_SIZE + 2, fontweight="bold")
-        for ax, (method, model) in zip(row.subplots(1, len(models)), models.items(), strict=True):
-            links = dense(model.affinity_matrix_) * (1 - np.eye(len(truth)))
+        for ax, (method, graph) in zip(row.subplots(1, len(graphs)), graphs.items(), strict=True):
+            links = graph * (1 - np.eye(len(truth)))
             plot.affinity(links, truth, ax=ax).set(xlabel="", xticks=[])
             share = links[truth[:, None] == truth].sum() / links.sum()
             _title(ax, f"{method}: {share:.0%} within classes")
@@ -70,15 +69,14 @@ def curves(
     for ax, title, results in zip(axes, TITLES, (tuned, default), strict=True):
         styled(ax, xlabel="labels a person", ylabel="accuracy on the other faces, %")
         for i, (method, scores) in enumerate(reversed(list(results.items()))):
-            places = np.arange(len(counts)) + 0.04 * (
-                i - (len(results) - 1) / 2
-            )  # bars side by side
+            shift = 0.04 * (i - (len(results) - 1) / 2)  # so that the bars stand side by side
+            places = np.arange(len(counts)) + shift
             mean, spread = scores.mean(axis=1), scores.std(axis=1)
             ax.errorbar(
                 places,
                 mean,
                 spread,
-                marker="osD^vP"[i],
+                marker="osD^vPX*"[i],
                 ms=4,
                 lw=1.2,
                 color=FIRST_COLOURS[i],
@@ -86,11 +84,11 @@ def curves(
             )
         ax.set_xticks(range(len(counts)), map(str, counts))
         _title(ax, title)
-    axes[0].legend(loc="center right", ncols=3, frameon=False, fontsize=FONT_SIZE, labelcolor=MUTED)
+    axes[0].legend(loc="center right", ncols=4, frameon=False, fontsize=FONT_SIZE, labelcolor=MUTED)
     _save(figure, path)
 
 
-def _title(ax: Any, text: str) -> None:
+def _title(ax: Axes, text: str) -> None:
     ax.set_title(text, loc="left", color=INK, fontsize=FONT_SIZE + 1)
 
 

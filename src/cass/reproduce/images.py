@@ -1,24 +1,19 @@
 """Clustering faces and digits: the paper's Tables 2 and 3, and its pictures of the coefficients."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from cass.reproduce import figures
+from cass.prepare.rows import dense
+from cass.reproduce import figures, readings
 from cass.reproduce.bench import Bench, tracked
 from cass.reproduce.data import Task
-from cass.reproduce.protocol import (
-    DIMENSIONS_PER_CLASS,
-    IMAGE_GRIDS,
-    METHODS,
-    default_model,
-    paper_model,
-    reduced,
-)
+from cass.reproduce.protocol import IMAGE_GRIDS, METHODS
 from cass.reproduce.tables import Cell, Comparison, page
+from cass.runtime.arrays import Array
 
-N_SEEDS = 5
+N_SEEDS = 3
+GRAPHS = ("plain", "scaled")
 
 PRINTED_FACES = {
     5: {"kNN": 56.88, "SSC": 80.31, "LRR": 86.56, "LSR": 92.19, "CASS": 94.03},
@@ -34,55 +29,77 @@ def run_faces(faces: Task, bench: Bench, output: Path) -> str:
     tasks = {count: faces.first_classes(count) for count in PRINTED_FACES}
     comparisons = []
     for count, task in tasks.items():
-        comparison, best = _compare(f"Yale B, {count} people", task, PRINTED_FACES[count], bench)
-        comparisons.append(comparison)
-    tuned, default = _fits_to_draw(task, best, bench)  # of the last task, which is the largest
-    figures.coefficients(tuned, task.truth, output / "yaleb-coefficients.png")
+        scores = _tune(f"Yale B, {count} people", task, bench)
+        comparisons.append(
+            _compare(f"Yale B, {count} people", task, scores, PRINTED_FACES[count], bench)
+        )
+    coefficients, tuned, default = _to_draw(task, scores, bench)  # of the last and largest task
+    figures.coefficients(coefficients, task.truth, output / "yaleb-coefficients.png")
     figures.affinities(tuned, default, task.truth, output / "yaleb-affinities.png")
     return page(comparisons, _notes(), IMAGE_GRIDS, bench)
 
 
 def run_digits(digits: Task, bench: Bench, output: Path) -> str:
-    comparison, best = _compare(f"MNIST, {len(digits.truth)} digits", digits, PRINTED_DIGITS, bench)
-    tuned, default = _fits_to_draw(digits, best, bench)
+    name = f"MNIST, {len(digits.truth)} digits"
+    scores = _tune(name, digits, bench)
+    comparison = _compare(name, digits, scores, PRINTED_DIGITS, bench)
+    _, tuned, default = _to_draw(digits, scores, bench)
     figures.affinities(tuned, default, digits.truth, output / "mnist-affinities.png")
     return page([comparison], _notes(), IMAGE_GRIDS, bench)
 
 
+def _tune(name: str, task: Task, bench: Bench) -> dict[str, Array]:
+    """Each method's accuracies, for grid × projections × graphs × cuts × the two scores."""
+    projected = readings.project_images(task).values()
+    return {
+        method: np.stack(
+            [bench.score_grid(method, IMAGE_GRIDS[method], one, _accuracies) for one in projected],
+            axis=1,
+        )
+        for method in tracked(list(METHODS), f"tuning on {name}")
+    }
+
+
+def _accuracies(coef: Array, task: Task) -> Array:
+    return readings.accuracies(coef, task, GRAPHS)
+
+
 def _compare(
-    name: str, task: Task, printed: dict[str, float], bench: Bench
-) -> tuple[Comparison, dict[str, float]]:
-    """The table of one task, and the best value of each method's grid."""
-    projected = reduced(task)
-    tuned, default, best = {}, {}, {}
-    for method in tracked(list(METHODS), name):
-        scores = {
-            value: float(bench.score(paper_model(method, value, task), projected))
-            for value in IMAGE_GRIDS[method]
-        }
-        best[method] = max(scores, key=scores.__getitem__)
-        tuned[method] = Cell(scores[best[method]], f"({best[method]:g})")
-        repeats = [bench.score(default_model(method, task, seed), task) for seed in range(N_SEEDS)]
-        default[method] = Cell.over(np.array(repeats))
+    name: str, task: Task, scores: dict[str, Array], printed: dict[str, float], bench: Bench
+) -> Comparison:
+    strict, lenient, default = {}, {}, {}
+    for method in tracked(list(METHODS), f"fitting {name} by default"):
+        settings = readings.names(IMAGE_GRIDS[method], readings.PROJECTIONS, GRAPHS)
+        strict[method], lenient[method] = (
+            Cell(column.max(), f"({settings[column.argmax()]})")
+            for column in scores[method].reshape(-1, 2).T
+        )
+        models = (METHODS[method].default(task, seed) for seed in range(N_SEEDS))
+        default[method] = Cell.over(np.array([bench.score(model, task) for model in models]))
     cells = {method: Cell(value) for method, value in printed.items()}
-    return Comparison(f"{name}, accuracy in %", cells, tuned, default), best
+    return Comparison(f"{name}, accuracy in %", cells, strict, lenient, default)
 
 
-def _fits_to_draw(
-    task: Task, best: dict[str, float], bench: Bench
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    projected = reduced(task)
-    tuned, default = {}, {}
+def _to_draw(
+    task: Task, scores: dict[str, Array], bench: Bench
+) -> tuple[dict[str, Array], dict[str, Array], dict[str, Array]]:
+    """Each method's coefficients and graph at its best setting, and its graph by default."""
+    projected = list(readings.project_images(task).values())
+    coefficients, tuned, default = {}, {}, {}
     for method in tracked(DRAWN, "drawing"):
-        tuned[method] = bench.fit(paper_model(method, best[method], task), projected)
-        default[method] = bench.fit(default_model(method, task, seed=0), task)
-    return tuned, default
+        strict = scores[method][..., 0]
+        value, projection, graph, _cut = np.unravel_index(strict.argmax(), strict.shape)
+        coefficients[method], _ = bench.solve(
+            method, IMAGE_GRIDS[method][value], projected[projection]
+        )
+        tuned[method] = readings.GRAPHS[GRAPHS[graph]](coefficients[method])
+        default[method] = dense(bench.fit(METHODS[method].default(task, 0), task).affinity_matrix_)
+    return coefficients, tuned, default
 
 
 def _notes() -> str:
     return (
-        f"The protocol is centred PCA to {DIMENSIONS_PER_CLASS} dimensions a class, unit length, "
-        "the whole dictionary and the symmetric affinity, with seed 0. The best value of the grid "
-        "is in brackets. Defaults get the pixels, and show the mean ± standard deviation over "
-        f"seeds 0 to {N_SEEDS - 1}."
+        "In brackets are the best value of the grid, projection, graph and cut, with seed 0. "
+        "Defaults get the pixels as flat rows, and show the mean ± standard deviation over seeds "
+        f"0 to {N_SEEDS - 1}."
     )

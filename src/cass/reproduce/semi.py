@@ -1,15 +1,17 @@
 """Semi-supervised learning on the faces of ten people: the paper's curve, and a table of it."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from cass.affinity.graphs import strongest
+from cass.estimators.base import SubspaceClusterer
 from cass.labels.random_walk import choose_steps, class_probabilities
 from cass.reproduce import figures
 from cass.reproduce.bench import Bench, tracked
 from cass.reproduce.data import Task
-from cass.reproduce.protocol import IMAGE_GRIDS, METHODS, default_model, paper_model, reduced
+from cass.reproduce.protocol import IMAGE_GRIDS, METHODS
+from cass.reproduce.readings import project_images
 from cass.reproduce.tables import Cell, Comparison, page
 from cass.runtime.arrays import Array, Matrix
 
@@ -31,25 +33,26 @@ def run(faces: Task, bench: Bench, output: Path) -> str:
     task = faces.first_classes(N_PEOPLE)
     if (fewest := np.bincount(task.truth).min()) <= max(LABEL_COUNTS):
         raise ValueError(f"Each person needs over {max(LABEL_COUNTS)} images; one has {fewest}.")
-    projected = reduced(task)
+    projected = project_images(task)["centred"]
     tuned, default, chosen = {}, {}, {}
     for method in tracked(list(METHODS), "walking on each graph"):
         tuned[method], chosen[method] = _tune(method, projected, bench)
-        default[method] = bench.score(default_model(method, task, seed=0), task, _chosen_walks)
+        default[method] = bench.score(METHODS[method].default(task, seed=0), task, _chosen_walks)
     figures.curves(LABEL_COUNTS, tuned, default, output / "semi-accuracy.png")
     comparisons = [
         Comparison(
             f"Yale B, {N_PEOPLE} people, {count} labels each, accuracy in % on the rest",
             PRINTED,
             {method: Cell.over(tuned[method][i], chosen[method]) for method in METHODS},
+            {},
             {method: Cell.over(default[method][i]) for method in METHODS},
         )
         for i, count in enumerate(LABEL_COUNTS)
     ]
     notes = (
         f"Figures are the mean ± standard deviation over draws with seeds 0 to {N_DRAWS - 1}. A "
-        "face that no label reaches counts as wrong. The protocol prepares the faces as for "
-        f"clustering, and keeps each one's {N_LINKS} strongest links (for kNN, its neighbours). In "
+        "face that no label reaches counts as wrong. The protocol takes the centred projection, "
+        f"and keeps each face's {N_LINKS} strongest links. In "
         "brackets are the best value of the grid and the best length t of walk among "
         f"{', '.join(map(str, STEP_GRID))}, over all label counts. The default is "
         "`RandomWalkClassifier(method)`."
@@ -68,20 +71,18 @@ def draw_labels(truth: Array, count: int, seed: int) -> Array:
 
 def _tune(method: str, task: Task, bench: Bench) -> tuple[Array, str]:
     """The accuracies at the best setting, and that setting."""
-    grid, affinity = IMAGE_GRIDS[method], "symmetric" if method == "kNN" else N_LINKS
-    scores = np.empty((len(grid), len(STEP_GRID), len(LABEL_COUNTS), N_DRAWS))
-    for i, value in enumerate(grid):
-        model = paper_model(method, value, task, affinity=affinity)
-        scores[i] = bench.score(model, task, _fixed_walks)
+    grid = IMAGE_GRIDS[method]
+    scores = bench.score_grid(method, grid, task, _fixed_walks)  # grid × steps × counts × draws
     best, steps = np.unravel_index(scores.mean(axis=(2, 3)).argmax(), scores.shape[:2])
     return scores[best, steps], f"({grid[best]:g}, t = {STEP_GRID[steps]})"
 
 
-def _fixed_walks(model: Any, task: Task) -> list[Array]:
-    return [_accuracies(model.affinity_matrix_, task.truth, steps) for steps in STEP_GRID]
+def _fixed_walks(coef: Array, task: Task) -> list[Array]:
+    graph = strongest(coef, N_LINKS)
+    return [_accuracies(graph, task.truth, steps) for steps in STEP_GRID]
 
 
-def _chosen_walks(model: Any, task: Task) -> Array:
+def _chosen_walks(model: SubspaceClusterer, task: Task) -> Array:
     """What `RandomWalkClassifier` does, without building the same graph for every draw."""
     return _accuracies(model.affinity_matrix_, task.truth, None)
 

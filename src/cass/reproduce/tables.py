@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cass.reproduce.bench import Bench
-from cass.reproduce.protocol import Grids, parameter
+from cass.reproduce.protocol import METHODS, Grids
 from cass.runtime.arrays import Array
 
 # A printed figure counts as reproduced if ours falls short by no more than this share of its error.
@@ -30,30 +30,50 @@ class Cell:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Each method's figures on one task. A column may lack some methods."""
+    """Each method's figures on one task. A column may lack some methods, or be empty.
+
+    `tuned` matches clusters to classes one to one, and `lenient` lets clusters share a class.
+    """
 
     title: str
     printed: Mapping[str, Cell]
     tuned: Mapping[str, Cell]
+    lenient: Mapping[str, Cell]
     default: Mapping[str, Cell]
     is_error: bool = False
 
+    def columns(self) -> dict[str, Mapping[str, Cell]]:
+        named = {
+            "Printed": self.printed,
+            "Tuned on labels": self.tuned,
+            "Tuned, lenient score": self.lenient,
+            "Untuned default": self.default,
+        }
+        return {heading: column for heading, column in named.items() if column}
+
     def rows(self) -> list[list[str]]:
-        columns = self.printed, self.tuned, self.default
         return [
-            [method, *(self._text(column, method) for column in columns)]
+            [method, *(self._text(column, method) for column in self.columns().values())]
             for method in {**self.tuned, **self.default}
         ]
 
     def verdict(self) -> str:
-        printed, ours = self.printed["CASS"].value, self.tuned["CASS"].value
-        is_near = self._error(ours) <= (1 + SLACK) * self._error(printed)
-        outcome = "reproduced" if is_near else "**not reproduced**"
-        return (
-            f"The printed figure for CASS is {outcome}. "
-            f"Best when tuned: {', '.join(self._best(self.tuned))}. "
-            f"Best by default: {', '.join(self._best(self.default))}."
-        )
+        if self._reproduces(self.tuned):
+            outcome = "reproduced"
+        elif self.lenient and self._reproduces(self.lenient):
+            outcome = "reproduced **only by the lenient score**"
+        else:
+            outcome = "**not reproduced**"
+        winners = [
+            f"Best {how}: {', '.join(self._best(column))}."
+            for how, column in (("when tuned", self.tuned), ("by default", self.default))
+            if column
+        ]
+        return " ".join([f"The printed figure for CASS is {outcome}.", *winners])
+
+    def _reproduces(self, column: Mapping[str, Cell]) -> bool:
+        printed, ours = self.printed["CASS"].value, column["CASS"].value
+        return self._error(ours) <= (1 + SLACK) * self._error(printed)
 
     def _error(self, value: float) -> float:
         return round(value if self.is_error else 100 - value, 2)
@@ -71,16 +91,15 @@ class Comparison:
 
 def page(comparisons: Iterable[Comparison], notes: str, grids: Grids, bench: Bench) -> str:
     """The tables, how they were measured, and the grids."""
-    heading = ["Method", "Printed", "Paper's protocol, tuned on labels", "Untuned default"]
     parts = []
     for comparison in comparisons:
         parts += [
             f"**{comparison.title}**",
-            _table(heading, comparison.rows()),
+            _table(["Method", *comparison.columns()], comparison.rows()),
             comparison.verdict(),
         ]
     tried = [
-        [method, f"`{parameter(method)}`", ", ".join(f"{value:g}" for value in values)]
+        [method, f"`{METHODS[method].parameter}`", ", ".join(f"{value:g}" for value in values)]
         for method, values in grids.items()
     ]
     converged = (

@@ -1,0 +1,113 @@
+"""Elastic Net Subspace Clustering."""
+
+from cass.coefficients.candidates import N_CANDIDATES
+from cass.coefficients.ensc import LEVELS, ensc_coefficients
+from cass.coefficients.method import Coefficients, Prepared
+from cass.coefficients.trace_lasso import check_whole_dictionary_fits
+from cass.estimators.base import SubspaceClusterer
+from cass.estimators.parameters import (
+    Affine,
+    Affinity,
+    Alpha,
+    Count,
+    Limit,
+    Outliers,
+    Seed,
+    Whitening,
+)
+from cass.runtime.checks import check_count, check_positive
+from cass.runtime.dask import Scheduler
+from cass.views.choice import Views
+
+
+class EnSC(SubspaceClusterer):
+    """Cluster samples by writing each as a combination of a group of others.
+
+    For each sample y and the other samples X it minimises
+
+        ½ ‖y − Xw‖² + alpha (l1_ratio ‖w‖₁ + (1 − l1_ratio) ½ ‖w‖²).
+
+    The second term spreads the weight over similar samples, so clusters are better connected than
+    under `SSC`. All other stages, parameters and attributes are those of `CASS`.
+
+    Parameters
+    ----------
+    alpha
+        The weight of the penalty: 1 / γ in the paper. "auto" gives each sample a share of the
+        weight at which all its coefficients would be 0.
+    l1_ratio
+        The Lasso's share of the penalty, above 0 and up to 1: λ in the paper. 1 gives `SSC`.
+    n_candidates
+        How many nearest samples make each dictionary. None uses all the others, as the paper does.
+    tol
+        The duality gap to reach, as a share of each sample's objective.
+    max_iter
+        How often each sample's working set of candidates may grow.
+
+    References
+    ----------
+    You, Li, Robinson and Vidal. Oracle Based Active Set Algorithm for Scalable Elastic Net
+    Subspace Clustering. CVPR 2016.
+    """
+
+    def __init__(
+        self,
+        n_clusters: Count = 8,
+        *,
+        alpha: Alpha = "auto",
+        l1_ratio: float = 0.9,
+        views: Views = "auto",
+        n_components: Limit = "auto",
+        whitening: Whitening = "auto",
+        n_candidates: Limit = "auto",
+        affinity: Affinity = "auto",
+        affine: Affine = "auto",
+        normalize: bool = True,
+        outliers: Outliers = None,
+        tol: float = 1e-3,
+        max_iter: int = 100,
+        max_samples: Limit = "auto",
+        n_jobs: int | None = -1,
+        scheduler: Scheduler = None,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.alpha = alpha
+        self.l1_ratio = l1_ratio
+        self.views = views
+        self.n_components = n_components
+        self.whitening = whitening
+        self.n_candidates = n_candidates
+        self.affinity = affinity
+        self.affine = affine
+        self.normalize = normalize
+        self.outliers = outliers
+        self.tol = tol
+        self.max_iter = max_iter
+        self.max_samples = max_samples
+        self.n_jobs = n_jobs
+        self.scheduler = scheduler
+        self.random_state = random_state
+
+    def _levels(self, n_samples: int) -> tuple[float, ...]:
+        check_positive(self.alpha, "alpha", also=["auto"])
+        check_positive(self.l1_ratio, "l1_ratio")
+        if self.l1_ratio > 1:
+            raise ValueError(f"l1_ratio must be at most 1; got {self.l1_ratio!r}.")
+        check_positive(self.tol, "tol")
+        check_count(self.max_iter, "max_iter")
+        check_count(self.n_candidates, "n_candidates", also=["auto", None])
+        if self.n_candidates is None:
+            check_whole_dictionary_fits(n_samples)
+        return LEVELS if self.alpha == "auto" else LEVELS[:1]
+
+    def _coefficients(self, prepared: Prepared, level: float) -> Coefficients:
+        return ensc_coefficients(
+            prepared,
+            level,
+            alpha=None if isinstance(self.alpha, str) else self.alpha,
+            l1_ratio=self.l1_ratio,
+            n_candidates=N_CANDIDATES if isinstance(self.n_candidates, str) else self.n_candidates,
+            tol=self.tol,
+            max_iter=self.max_iter,
+        )

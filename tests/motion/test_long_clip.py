@@ -37,14 +37,14 @@ def test_subspaces_span_the_whole_clip(model):
 
 @pytest.mark.parametrize("n_clusters", [3, "auto"])
 def test_bodies_may_enter_and_leave(n_clusters):
-    tracks, truth = long_scene(150, 800, life=800, n_motions=3)
-    tracks[truth == 1, 250:] = tracks[truth == 2, :550] = np.nan
+    tracks, truth = long_scene(90, 560, life=560, n_motions=3)
+    tracks[truth == 1, 200:] = tracks[truth == 2, :360] = np.nan
     assert_array_equal(fit(tracks, n_clusters).labels_, truth)
 
 
 def test_a_body_that_comes_back_is_not_taken_for_the_background():
-    tracks, truth = long_scene(120, 800, life=800)
-    tracks[1::4, 250:] = tracks[3::4, :550] = np.nan
+    tracks, truth = long_scene(80, 560, life=560)
+    tracks[1::4, 200:] = tracks[3::4, :360] = np.nan
     assert_array_equal(fit(tracks).labels_, truth)
 
 
@@ -62,6 +62,11 @@ def test_a_track_without_company_gets_minus_one():
     tracks[:-1, 200:] = tracks[-1, :300] = np.nan
     with pytest.warns(UserWarning, match="1 of 60 tracks are seen along with too few"):
         assert_array_equal(fit(tracks).labels_, [*truth[:-1], -1])
+
+
+def test_a_dozen_long_tracks_are_enough():
+    tracks, truth = long_scene(12, 400, life=400)
+    assert_array_equal(fit(tracks).labels_, truth)
 
 
 def test_many_tracks_get_sparse_matrices(monkeypatch):

@@ -25,8 +25,8 @@ from cass.runtime.parallel import map_blocks
 
 VIEWS = (LINEAR, *MODELS)
 
-# The weights of a partition's costs, beside the log cut of the two-frame graphs. They are from the
-# middle of a plateau on all of Hopkins 155 and 11 clips of KT3DMoSeg (see docs/motion.md).
+# The weights of a partition's costs, beside the log cut of the two-frame graphs. Of those tried
+# on Hopkins 155 and 11 clips of KT3DMoSeg, these let the right partitions win most clearly.
 LINEAR_CUT_WEIGHT = 1.5  # the log cut of the linear graphs
 LENGTH_WEIGHT = 0.25  # the description length under affine subspaces
 RIGIDITY_WEIGHT = 6  # the log distance from epipolar lines

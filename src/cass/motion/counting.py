@@ -25,4 +25,4 @@ def score_count(
         labels = number_by_appearance(refine(tracks, place(tracks, clearest.cut(count, seed))))
         savings.append(saving(tracks, labels, with_models=True))
     gap = float(np.mean([graph.eigengap(count) for graph in linear]))
-    return gap + SAVING_WEIGHT * max(savings)
+    return gap + SAVING_WEIGHT * float(max(savings))

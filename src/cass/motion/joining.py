@@ -13,7 +13,6 @@ from typing import Literal
 import numpy as np
 import scipy.sparse as sp
 
-from cass.motion.model import MIN_TRACKS
 from cass.motion.part import Part
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero
@@ -25,8 +24,10 @@ REACH = 8
 # They merge before bodies that were seen to differ, and after the halves of one body.
 NEVER_MET = 0.15
 
-# A group is a motion only if it gets the votes of this share of a typical window's tracks.
+# A group is a motion only if it gets the votes of this share of a typical window's tracks, and
+# of this many tracks unless the windows have very few.
 LEAST_SHARE = 0.02
+LEAST_TRACKS = 3.5
 
 # For each group and each group that it meets: their likeness times its weight, and the weight.
 Meetings = dict[int, dict[int, Array]]
@@ -39,7 +40,8 @@ def join(
     starts = np.cumsum([0, *(len(part.likeness) for part in parts)])
     votes = _votes(parts, starts, n_tracks)
     masses = votes.sum(axis=0)
-    least = max(MIN_TRACKS / 2, LEAST_SHARE * np.median([len(part.tracks) for part in parts]))
+    typical = float(np.median([len(part.tracks) for part in parts]))
+    least = max(LEAST_SHARE * typical, min(LEAST_TRACKS, typical / 8))
     merges = list(_merges(_meetings(parts, starts)))
 
     # For each number of motions, the most merges that leave so many.

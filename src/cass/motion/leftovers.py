@@ -26,8 +26,8 @@ def place_leftovers(sightings: Sightings, labels: Array, scores: Array) -> tuple
         motions = names[(names >= 0) & (sizes >= MIN_TRACKS)]
         if not len(motions):
             continue
-        rows = np.r_[np.flatnonzero(tracks == track), np.flatnonzero(whole)]
-        rows = rows[np.r_[True, np.isin(labels[tracks[rows[1:]]], motions)]]
+        companions = np.flatnonzero(whole & np.isin(labels[tracks], motions))
+        rows = np.r_[np.searchsorted(tracks, track), companions]
         positions = standardise(points[rows].reshape(len(rows), -1))[0]
         company = Tracks(positions, np.zeros(positions.shape, bool))
         found = place(company, labels[tracks[rows]])

@@ -18,7 +18,7 @@ from cass.runtime.arrays import Array, Matrix
 ENOUGH_FRAMES = 8
 
 # Two pieces are as likely alike as not if keeping them apart saves this many nats for each track
-# of about the smaller. Halves of one body save up to 2, and the motions of Hopkins 155 10 or more.
+# of about the smaller. For equal pieces that is about the saving at which motions are called weak.
 EVEN_SAVING = 5
 
 # A window is cut into this many pieces at most, however many motions the whole clip has.

@@ -21,7 +21,7 @@ from cass.runtime.arrays import Array
 SPARE_PIECES = (0, 2, 5)
 
 # Pieces that are well linked merge sooner: this weighs the logarithm of their links, which count
-# as at least FEW_LINKS. On the tuning clips 0.2 left the best proposals, of 0, 0.2 and 0.5.
+# as at least FEW_LINKS. On the tuning clips 0 made worse proposals, and 0.5 lost the best ones.
 LINK_WEIGHT = 0.2
 FEW_LINKS = 0.01
 

@@ -6,6 +6,8 @@ import numpy as np
 from cass.runtime.arrays import Array
 from cass.runtime.linalg import unit_rows
 
+# The constants are common choices for this tracker, and were checked on rendered films only.
+
 # Points followed at a time. They are spaced so that this many cover the whole frame, or else the
 # most textured part would take them all.
 MAX_POINTS = 500

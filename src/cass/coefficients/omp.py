@@ -15,6 +15,10 @@ from cass.runtime.linalg import nonzero, row_norms
 from cass.runtime.parallel import map_problems
 from cass.solvers.others import Others
 
+# Each step favours an atom unlike the earlier ones, and among 24 candidates that is often one of
+# another cluster. Of 12, 16 and 24, this did best on faces, digits and lopsided subspaces.
+N_CANDIDATES = 16
+
 # A unit atom that is nearer than this to the span of the chosen ones adds only rounding.
 _DEPENDENT = 1e-8
 

@@ -1,8 +1,7 @@
 """Sparse Subspace Clustering by Orthogonal Matching Pursuit."""
 
-from cass.coefficients.candidates import N_CANDIDATES
 from cass.coefficients.method import Coefficients, Prepared
-from cass.coefficients.omp import omp_coefficients
+from cass.coefficients.omp import N_CANDIDATES, omp_coefficients
 from cass.estimators.base import SubspaceClusterer
 from cass.estimators.parameters import (
     Affine,
@@ -28,9 +27,10 @@ class OMP(SubspaceClusterer):
     Parameters
     ----------
     n_nonzero_coefs
-        The most samples that express each one. It should be about the subspaces' dimension.
+        The most samples that express each one. Past the subspaces' dimension they fit noise.
     n_candidates
-        How many nearest samples make each dictionary. None uses all the others, as the paper does.
+        How many nearest samples make each dictionary. "auto" is 16, and None uses all the others,
+        as the paper does.
     tol
         A sample stops sooner once its residual is below this share of its length.
 
@@ -44,7 +44,7 @@ class OMP(SubspaceClusterer):
         self,
         n_clusters: Count = 8,
         *,
-        n_nonzero_coefs: int = 10,
+        n_nonzero_coefs: int = 5,
         views: Views = "auto",
         n_components: Limit = "auto",
         whitening: Whitening = "auto",

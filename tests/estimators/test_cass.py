@@ -165,7 +165,7 @@ def test_the_absolute_loss_withstands_gross_errors():
     X, truth = make_subspaces(5, n_samples=60, n_features=100, noise=0.05, random_state=0)
     rng = np.random.default_rng(0)
     X = np.where(rng.random(X.shape) < 0.2, rng.uniform(-1, 1, X.shape), X)
-    assert accuracy(X, truth) < 0.6
+    assert accuracy(X, truth, views="linear") < 0.6
     assert accuracy(X, truth, loss="absolute") == 1
 
 

@@ -99,6 +99,7 @@ def test_rotating_scaling_and_shuffling_keep_a_clear_partition(method, seed, exp
     assert_right(method().fit_predict(U[order] @ rotation * 10.0**exponent), TRUTH[order])
 
 
+@pytest.mark.filterwarnings("ignore:The cuts disagree")
 def test_the_seed_settles_even_an_unclear_partition(method):
     X, _ = cass.make_subspaces(5, n_samples=120, n_features=9, dimension=6, random_state=0)
     labels, order = method(5, n_jobs=1).fit_predict(X), RNG.permutation(len(X))

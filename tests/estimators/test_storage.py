@@ -1,5 +1,7 @@
+import gzip
 import io
 import json
+import pickle
 import zipfile
 from pathlib import Path
 
@@ -7,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sklearn.base import clone
 
 import cass
 from cass.estimators.names import METHODS, method_class
@@ -45,6 +48,22 @@ def test_format_1_opens():
     assert model.layout_["feature_names"] == list("abcdef")
     assert [subspace.dimension for subspace in model.subspaces_] == [2, 2, 2]
     assert (type(model), model.outliers, len(model.labels_)) == (cass.CASS, "auto", 90)
+
+
+@pytest.mark.filterwarnings("ignore:Trying to unpickle")  # scikit-learn's version may differ.
+def test_the_pickles_of_release_0_1_answer_as_they_did(tmp_path):
+    """The file holds that release's estimators, and what they gave. Never replace it."""
+    X, new, models, answers = pickle.loads(
+        gzip.decompress((MODELS / "release-0.1.pickle.gz").read_bytes())
+    )
+    for model, expected in zip(models, answers, strict=True):
+        for action, result in expected.items():
+            np.testing.assert_allclose(getattr(model, action)(new), result, atol=1e-9)
+    assert clone(models[0]).fit(X).n_clusters_ == 3
+    cass.save_model(models[0], tmp_path / "model")
+    np.testing.assert_array_equal(
+        cass.load_model(tmp_path / "model").predict(new), answers[0]["predict"]
+    )
 
 
 def rewritten(path, name, content):

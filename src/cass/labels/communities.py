@@ -31,6 +31,13 @@ def contract(graph: Matrix, labels: Array) -> Matrix:
     return sp.csr_array(members.T @ (graph @ members))
 
 
+def modularity(graph: Matrix, labels: Array) -> float:
+    """The share of the links' weight that is inside the groups, less what chance would give."""
+    inside = np.repeat(labels, np.diff(graph.indptr)) == labels[graph.indices]
+    volumes = np.bincount(labels, graph.sum(axis=1))
+    return float(graph.data[inside].sum() / volumes.sum() - np.sum((volumes / volumes.sum()) ** 2))
+
+
 def improve(graph: Matrix, labels: Array, resolution: float = 1, *, keep_all: bool = True) -> Array:
     """Move single samples while that raises the modularity. With `keep_all`, no group vanishes."""
     moved = labels.astype(np.int64)

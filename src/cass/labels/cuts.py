@@ -33,9 +33,9 @@ def split(embedding: Array, n_clusters: int, seed: int, n_init: int = 10) -> Arr
 
 def one_for_each_value(embedding: Array) -> Array:
     """The distinct rows. If they are no more than the clusters, k-means has nothing to do."""
-    digits = np.finfo(embedding.dtype).precision - 2 if embedding.itemsize < 8 else 9
-    keys = (embedding @ np.sin(np.arange(1, embedding.shape[1] + 1))).round(digits)
-    distinct: Array = embedding[np.unique(keys, return_index=True)[1]]
+    axes = np.random.default_rng(0).normal(size=(embedding.shape[1], 3))
+    keys = (embedding @ axes).round(4 if embedding.dtype == np.float32 else 9)
+    distinct: Array = embedding[np.unique(keys, axis=0, return_index=True)[1]]
     return distinct
 
 

@@ -5,6 +5,7 @@ has no cheap way to cut one more. The vote goes by those two signs.
 """
 
 from collections.abc import Sequence
+from itertools import combinations, product
 
 import numpy as np
 import scipy.sparse as sp
@@ -37,6 +38,13 @@ def agreement(first: Array, second: Array) -> float:
     chance = in_first * in_second / (len(first) * (len(first) - 1.0))
     most = (in_first + in_second) / 2
     return float(both.mean()) * (1.0 if most == chance else (together - chance) / (most - chance))
+
+
+def stability(by_graph: Sequence[Sequence[Array]]) -> float:
+    """The mean agreement between the cuts of different graphs, or of the only graph."""
+    groups = by_graph if len(by_graph) > 1 else [[cut] for cut in by_graph[0]]
+    pairs = (pair for one, other in combinations(groups, 2) for pair in product(one, other))
+    return float(np.mean([agreement(*pair) for pair in pairs]))
 
 
 def eigengap(values: Array, n_clusters: int) -> float:

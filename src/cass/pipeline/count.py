@@ -40,7 +40,7 @@ def rank_counts(study: Study, views: Sequence[View], recipe: Recipe) -> dict[int
     scores = score_counts(opinions, supported)
     if any(supported) or any(opinion.is_clear for opinion in opinions):
         return scores
-    # Tight groups that were merged as bursts, and have no structure among them, are the clusters.
+    # Groups of copies that have no structure among them are the clusters themselves.
     count = n_points if BURSTS_A_CLUSTER * n_points <= len(study.rows) else 1
     others = {other: score for other, score in scores.items() if other != count}
     return {count: max(scores.values()) * float(np.exp(CLEAR_JUMP)), **others}

@@ -13,7 +13,6 @@ from cass.runtime.arrays import Array, Matrix
 from cass.runtime.parallel import map_blocks
 from cass.runtime.progress import report
 from cass.subspaces.gaussians import evidence
-from cass.subspaces.polish import polish
 from cass.subspaces.rule import fit_rule, members_of_each
 from cass.subspaces.subspace import REFINEMENT_SIZE, Subspace, fit_subspace
 from cass.views.view import Features, Study
@@ -30,14 +29,12 @@ class Clustering:
     evidence: float
 
 
-def describe(study: Study, verdict: Verdict, blanks: Blanks, *, polishing: bool) -> Clustering:
+def describe(study: Study, verdict: Verdict, blanks: Blanks) -> Clustering:
     report("describing the clusters")
     sight = verdict.trials[0].solved.sight
     space, copies, points = sight.space, sight.copies, sight.points
     labels = number_by_appearance(verdict.labels[copies.distinct])
     placed = labels >= 0
-    if polishing and not space.signed:
-        labels[placed] = polish(points[placed], labels[placed])
     rule = fit_rule(points, labels, signed=space.signed)
     members = members_of_each(labels)
     support = evidence(points[members], labels[members], signed=space.signed)

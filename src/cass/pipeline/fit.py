@@ -46,9 +46,7 @@ def fit(
         if recipe.n_clusters is None:
             count_scores = rank_counts(study, views, recipe)
             study = replace(study, n_clusters=next(iter(count_scores)))
-        return describe(
-            study, search(study, views, recipe), blanks, polishing=recipe.affinity is None
-        )
+        return describe(study, search(study, views, recipe), blanks)
 
     if not sp.issparse(samples) and np.isnan(samples).any():
         completion = Completion.start(samples)

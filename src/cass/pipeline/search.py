@@ -8,6 +8,7 @@ import numpy as np
 from cass.coefficients.method import Prepared
 from cass.labels import vote
 from cass.labels.cuts import embed, split
+from cass.pipeline.exact_fit import exact_fit
 from cass.pipeline.recipe import Recipe
 from cass.pipeline.trial import Solved, Trial
 from cass.prepare.rows import spread_evenly
@@ -19,14 +20,16 @@ from cass.views.view import Sight, Study, View
 # digits are at 0.15 to 0.5, and gain nothing from it.
 CLEAN_RESIDUAL = 0.1
 
-# The other views are not tried if the first ones weigh as much as identical cuts with this eigengap.
-DECISIVE_GAP = 4.0
+# The other views are not tried if the first weighs as much as identical cuts with an eigengap of
+# 1 + DECISIVE_GAP / √(k − 1). The more clusters, the less likely cuts are to be identical by chance.
+DECISIVE_GAP = 3.0
 
-# Past twice this many samples, or ten a cluster, the views compete on a pilot sample of that size.
-# Those that have this share of the leader's vote go on to see all the samples.
-PILOT_SIZE = 2_000
-FINALIST_SHARE = 0.25
-MOST_FINALISTS = 3
+# On inputs past twice its size, the views compete on a pilot sample. The best two then see all the
+# samples, if the second has this share of the first's vote.
+PILOT_SIZE = 1_500
+PILOT_SIZE_A_CLUSTER = 25
+FINALIST_SHARE = 0.1
+MOST_FINALISTS = 2
 
 Entry = tuple[View, float]  # a view, and a level of the penalty
 
@@ -64,17 +67,21 @@ class Verdict:
 def search(study: Study, views: Sequence[View], recipe: Recipe) -> Verdict:
     """Cluster the samples of a study whose number of clusters is known."""
     assert study.n_clusters is not None
-    n_samples, pilot_size = len(study.rows), max(PILOT_SIZE, 10 * study.n_clusters)
+    n_samples, pilot_size = (
+        len(study.rows),
+        max(PILOT_SIZE, PILOT_SIZE_A_CLUSTER * study.n_clusters),
+    )
     if n_samples > 2 * pilot_size and len(views) * len(recipe.levels) > 1:
-        pilot = _contest(study.take(spread_evenly(np.arange(n_samples), pilot_size)), views, recipe)
-        finalists = _leading(pilot, FINALIST_SHARE)[:MOST_FINALISTS]
+        sample = study.take(spread_evenly(np.arange(n_samples), pilot_size))
+        pilot = _contest(sample, views, recipe)
+        finalists = _voters(sample, pilot, FINALIST_SHARE, recipe)[:MOST_FINALISTS]
         entries = [(trial.solved.view, trial.solved.level) for trial in finalists]
-        trials = _try(study, solve(study, entries, recipe), recipe)
+        trials = _try(study, solve(study, entries, recipe), recipe, large=True)
     else:
         trials = _contest(study, views, recipe)
     if not trials:
         raise no_graph(study, views)
-    trials = _leading(trials, vote.LEAST_WEIGHT)
+    trials = _voters(study, trials, vote.LEAST_WEIGHT, recipe)
     return Verdict(_labels(trials, study.n_clusters, recipe), trials, study.n_clusters)
 
 
@@ -82,13 +89,14 @@ def _contest(study: Study, views: Sequence[View], recipe: Recipe) -> list[Trial]
     """Try the first view, then all the others, unless the matter is settled by then."""
     first = [view for view in views if view.name == views[0].name]
     others = [view for view in views if view.name != views[0].name]
+    decisive = vote.weight(1, 1 + DECISIVE_GAP / max(1, (study.n_clusters or 1) - 1) ** 0.5)
     trials: list[Trial] = []
     for group in (first, others):
         solved = solve(study, [(view, recipe.levels[0]) for view in group], recipe)
         trials += _try(study, solved, recipe)
-        if any(min(trial.weights) > vote.weight(stability=1, gap=DECISIVE_GAP) for trial in trials):
+        if any(min(trial.weights) > decisive for trial in trials):
             return trials
-    ranked = [trial.solved for trial in _leading(trials, 0)]
+    ranked = [trial.solved for trial in _ranked(trials)]
     return trials + _try(study, solve_weakly(ranked, recipe), recipe)
 
 
@@ -143,16 +151,24 @@ def _prepared(sight: Sight) -> Prepared:
     return Prepared(points, signed=sight.space.signed)
 
 
-def _try(study: Study, solved: Sequence[Solved], recipe: Recipe) -> list[Trial]:
+def _try(
+    study: Study, solved: Sequence[Solved], recipe: Recipe, large: bool = False
+) -> list[Trial]:
     n_clusters = study.n_clusters or 1
     return map_blocks(
-        lambda each: Trial.make(each, n_clusters, recipe), solved, "cutting the graphs"
+        lambda each: Trial.make(each, n_clusters, recipe, large=large), solved, "cutting the graphs"
     )
 
 
-def _leading(trials: Sequence[Trial], share: float) -> list[Trial]:
+def _ranked(trials: Sequence[Trial]) -> list[Trial]:
+    return sorted(trials, key=lambda trial: -sum(trial.weights))
+
+
+def _voters(study: Study, trials: Sequence[Trial], share: float, recipe: Recipe) -> list[Trial]:
     """The trials with at least this share of the leader's vote, the leader first."""
-    ranked = sorted(trials, key=lambda trial: -sum(trial.weights))
+    ranked = _ranked(trials)
+    if recipe.affinity is None and (exact := exact_fit(study, ranked, study.n_clusters or 1)):
+        return [exact]
     return [trial for trial in ranked if sum(trial.weights) >= share * sum(ranked[0].weights)]
 
 

@@ -1,14 +1,13 @@
 """One view's way along the stages: coefficients, graphs, and the cuts that it puts to the vote."""
 
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 
 from cass.affinity.graphs import build_graph
 from cass.coefficients.method import Coefficients
 from cass.labels import vote
-from cass.labels.graph_cuts import Analysis, analyse, cut_twice
+from cass.labels.graph_cuts import Analysis, analyse, cuts_of, rounder_cut
 from cass.pipeline.recipe import LINK_COUNTS, Recipe
 from cass.runtime.arrays import Array, Matrix
 from cass.views.view import Sight, View
@@ -50,30 +49,29 @@ class Trial:
     stability: float
 
     @classmethod
-    def make(cls, solved: Solved, n_clusters: int, recipe: Recipe) -> "Trial":
+    def make(cls, solved: Solved, n_clusters: int, recipe: Recipe, *, large: bool) -> "Trial":
+        """In a `large` graph each cluster has slow modes of its own, which only soft cuts survive."""
+        sight, seed = solved.sight, recipe.seed
         # A few similar samples can link only to each other. Cutting them off would cost nothing.
-        n_points = len(solved.sight.points)
-        fragment = (
-            min(min(LINK_COUNTS), n_points / (2 * n_clusters)) if recipe.affinity is None else 0
-        )
+        fragment = min(*LINK_COUNTS, len(sight.points) / (2 * n_clusters))
         analyses: list[Analysis] = []
         for rule in recipe.rules:
-            like = analyses[-1] if analyses else None
-            analyses.append(analyse(solved.graph(rule), n_clusters, fragment, like))
-        pairs = [cut_twice(each, n_clusters, recipe.seed) for each in analyses]
-        # With a single graph, its own two cuts are all that can be compared.
-        groups = pairs if len(pairs) > 1 else [[cut] for cut in pairs[0]]
-        agreements = [
-            vote.agreement(a, b)
-            for one, other in combinations(groups, 2)
-            for a in one
-            for b in other
-        ]
-        stability = float(np.mean(agreements))
+            min_size, like = (
+                fragment * (recipe.affinity is None),
+                analyses[-1] if analyses else None,
+            )
+            analyses.append(analyse(solved.graph(rule), n_clusters, min_size, like))
+        soft_only = large and len(analyses) > 1
+        by_graph = [cuts_of(each, n_clusters, seed, soft_only=soft_only) for each in analyses]
+        if sight.space.signed and sight.space.affine:
+            for group, each in zip(by_graph, analyses, strict=True):
+                group[0] = rounder_cut(each, group[0], sight.points, n_clusters, seed)
+
+        stability = vote.stability(by_graph)
         gaps = [vote.eigengap(each.spectrum.values, n_clusters) for each in analyses]
         cuts, weights = [], []
-        for pair, gap in zip(pairs, gaps, strict=True):
-            for cut in map(solved.sight.copies.by_row, pair):
+        for group, gap in zip(by_graph, gaps, strict=True):
+            for cut in map(sight.copies.by_row, group):
                 cuts.append(cut)
                 weights.append(vote.weight(stability, gap, vote.fullness(cut, n_clusters)))
         return cls(solved, analyses[0], cuts, weights, gaps, stability)

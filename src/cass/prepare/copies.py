@@ -18,9 +18,7 @@ COPY_RADIUS = 2e-4
 NEAR_COPY_RADIUS = 0.02
 
 # A tight group is a burst, and not a cluster, if an average cluster would hold this many of them.
-# While the number of clusters is unknown, it is one if it has at most this many members.
 BURSTS_A_CLUSTER = 4
-LARGEST_BURST = 24
 
 # Directions are compared through this many random projections, which keep distances to within
 # a factor of about 2.
@@ -72,9 +70,7 @@ def collapse(
 ) -> Copies:
     """Merge copies. With `near`, merge near copies and bursts, unless under `at_least` remain."""
     if near:
-        burst = (
-            LARGEST_BURST if n_clusters is None else len(rows) // (BURSTS_A_CLUSTER * n_clusters)
-        )
+        burst = 0 if n_clusters is None else len(rows) // (BURSTS_A_CLUSTER * n_clusters)
         copies = find_copies(samples, rows, lift, NEAR_COPY_RADIUS, burst)
         if len(copies.distinct) >= at_least:
             return copies

@@ -4,6 +4,8 @@ There a sample's neighbours belong to both subspaces, so no graph can place it. 
 from the subspaces can, once each is fitted in a way that ignores the members that are wrong.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cass.prepare.rows import spread_evenly
@@ -12,46 +14,64 @@ from cass.runtime.linalg import eigh, unit_rows
 
 # Subspaces meet only in a space that is small beside them, and need this many members a feature.
 MAX_FEATURES = 30
-LEAST_MEMBERS = 5
+LEAST_MEMBERS = 4
 
-N_ROUNDS = 12
+MEMBERS = 200  # of each cluster, on average, that take part
+N_ROUNDS = 10
 N_STEPS = 5  # of Tyler's iteration in each round
 RIDGE = 1e-5
 
-# The new labels are taken only if they explain each sample better by this many nats a feature.
-LEAST_GAIN = 0.03
+
+def polish(points: Array, starts: Sequence[Array], n_clusters: int) -> tuple[Array, float] | None:
+    """Alternate between fitting each cluster's shape (Tyler, 1987) and moving the samples.
+
+    Gives the best labels that any start leads to, and by how many nats a feature they explain a
+    sample better than the first start does. None if there are too many features or too few samples.
+    """
+    n_features = points.shape[1]
+    if n_features > MAX_FEATURES or n_clusters < 2:
+        return None
+    rows = spread_evenly(np.arange(len(points)), MEMBERS * n_clusters)
+    unit = unit_rows(points)
+    sample = unit[rows]
+
+    def shapes(labels: Array) -> list[tuple[Array, Array]]:
+        groups = [sample[labels == label] for label in range(n_clusters)]
+        return [] if min(map(len, groups)) < LEAST_MEMBERS * n_features else [*map(_shape, groups)]
+
+    def settle(labels: Array) -> tuple[float, list[tuple[Array, Array]]]:
+        for _ in range(N_ROUNDS):
+            if not (found := shapes(labels)):
+                return np.inf, found
+            costs = _costs(sample, found)
+            labels, before = costs.argmin(axis=1), labels
+            if np.array_equal(labels, before):
+                break
+        return float(costs.min(axis=1).mean()), found
+
+    first = starts[0][rows]
+    if not (unmoved := shapes(first)):
+        return None
+    cost, best = min((settle(start[rows]) for start in starts), key=lambda found: found[0])
+    if not best:
+        return None
+    gain = _costs(sample, unmoved)[np.arange(len(rows)), first][first >= 0].mean() - cost
+    return _costs(unit, best).argmin(axis=1), float(gain / n_features)
 
 
-def polish(points: Array, labels: Array) -> Array:
-    """Alternate between fitting each cluster's shape (Tyler, 1987) and moving the samples."""
-    n_features, n_clusters = points.shape[1], labels.max() + 1
-
-    def too_few(labels: Array) -> bool:
-        return bool(np.bincount(labels, minlength=n_clusters).min() < LEAST_MEMBERS * n_features)
-
-    if n_features > MAX_FEATURES or n_clusters < 2 or too_few(labels):
-        return labels
-    unit, moved, first_cost = unit_rows(points), labels, None
-    for _ in range(N_ROUNDS):
-        costs = np.column_stack([_costs(unit, moved == label) for label in range(n_clusters)])
-        if first_cost is None:
-            first_cost = costs[np.arange(len(labels)), labels].mean()
-        moved, before = costs.argmin(axis=1), moved
-        if too_few(moved):
-            return labels
-        if np.array_equal(moved, before):
-            break
-    return moved if first_cost - costs.min(axis=1).mean() > LEAST_GAIN * n_features else labels
-
-
-def _costs(unit: Array, is_member: Array) -> Array:
-    """−log density of every sample under the angular Gaussian that fits the members."""
-    members, size = unit[spread_evenly(np.flatnonzero(is_member), 500)], unit.shape[1]
+def _shape(members: Array) -> tuple[Array, Array]:
+    """The variances and axes of the angular Gaussian that fits the members."""
     forms = np.ones(len(members))
     for _ in range(N_STEPS):
         variances, axes = eigh(members.T @ (members / forms[:, None]))
         variances = np.maximum(variances, 0) / variances.sum() + RIDGE
-        forms = (members @ axes) ** 2 @ (1 / variances)
-    forms = np.maximum((unit @ axes) ** 2 @ (1 / variances), 1e-12)
-    costs: Array = (np.log(variances).sum() + size * np.log(forms)) / 2
+        forms = np.maximum((members @ axes) ** 2 @ (1 / variances), 1e-12)
+    return variances, axes
+
+
+def _costs(unit: Array, shapes: Sequence[tuple[Array, Array]]) -> Array:
+    """Samples × clusters: −log density, up to a constant."""
+    forms = np.column_stack([(unit @ axes) ** 2 @ (1 / variances) for variances, axes in shapes])
+    volumes = np.array([np.log(variances).sum() for variances, _ in shapes])
+    costs: Array = (volumes + unit.shape[1] * np.log(np.maximum(forms, 1e-12))) / 2
     return costs

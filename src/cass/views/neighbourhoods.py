@@ -10,6 +10,7 @@ from cass.prepare.smoothing import Smoothing
 from cass.prepare.source import Source
 from cass.runtime.arrays import Array
 from cass.runtime.checks import check_count
+from cass.views.affine import Affine
 from cass.views.linear import Linear
 from cass.views.view import Sight, Study, View
 
@@ -20,11 +21,11 @@ WHITENINGS = (1e-3, 1e-2)
 
 # Smoothed pixels are most like those beside them, so a graph of them all falls into fields, and
 # cannot tell which fields are of one material. max_samples="auto" therefore takes only this many.
-SCENE_SAMPLES = 2_500
+SCENE_SAMPLES = 1_000
 
 
 def cube_views(shape: Sequence[int]) -> list[View | str]:
-    """The `views` for samples that are the pixels of a scene, each averaged with similar neighbours.
+    """The `views` for the pixels of a scene: each is averaged with similar neighbours.
 
     Parameters
     ----------
@@ -36,18 +37,23 @@ def cube_views(shape: Sequence[int]) -> list[View | str]:
     for length in shape:
         check_count(length, "Each length of shape")
     size = int(shape[0]), int(shape[1])
-    return [
+    flat = [
         Neighbourhoods(size, name, whitening) for name in TOLERANCES for whitening in WHITENINGS
     ]
+    # The other usual views of single pixels are very stable, and outvote better smoothed ones.
+    return [*flat, Neighbourhoods(size, "neighbours", None), "affine"]
 
 
 @dataclass(frozen=True)
 class Neighbourhoods:
-    """It needs the whole scene, and not only the samples of a study, so `survey` comes first."""
+    """It needs the whole scene, and not only the samples of a study, so `survey` comes first.
+
+    The smoothed spectra are seen as lying near flat subspaces, or with no `whitening` as positions.
+    """
 
     shape: tuple[int, int]
     name: str
-    whitening: float
+    whitening: float | None
     smoothing: Smoothing | None = field(default=None, repr=False)
     smoothed: Array | None = field(default=None, repr=False)
 
@@ -58,7 +64,8 @@ class Neighbourhoods:
     def see(self, study: Study) -> Sight:
         assert self.smoothed is not None
         smoothed = replace(study, samples=self.smoothed[study.rows].astype(float))
-        sight = Linear(self.whitening, affine=True).see(smoothed)
+        view = Affine() if self.whitening is None else Linear(self.whitening, affine=True)
+        sight = view.see(smoothed)
         return replace(sight, space=replace(sight.space, smoothing=self.smoothing))
 
 

@@ -1,0 +1,30 @@
+"""Subspaces that meet: a fit that explains the samples far better than the cuts overrules them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cass.pipeline.trial import Trial
+from cass.subspaces.polish import polish
+from cass.views.view import Study
+
+# In nats a feature. Planes and lines that meet gain 0.16 to 1.6, and real tables up to 0.12.
+LEAST_GAIN = 0.15
+
+# Samples with a zero in some column lie exactly in a subspace, which says nothing of their cluster.
+MOST_ZEROS = 0.02
+
+
+def exact_fit(study: Study, ranked: Sequence[Trial], n_clusters: int) -> Trial | None:
+    """The best linear trial, with the fitted labels in place of its cuts, if they are so good."""
+    linear = [trial for trial in ranked if not trial.solved.sight.space.signed]
+    if not linear or (study.samples != 0).mean() < 1 - MOST_ZEROS:
+        return None
+    sight = linear[0].solved.sight
+    cuts = [ranked[0].cuts[int(np.argmax(ranked[0].weights))]]
+    cuts += [cut for trial in linear for cut in trial.cuts[::3]]
+    found = polish(sight.points, [cut[sight.copies.distinct] for cut in cuts], n_clusters)
+    if found is None or found[1] < LEAST_GAIN:
+        return None
+    return replace(linear[0], cuts=[sight.copies.by_row(found[0])], weights=[1.0])

@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from cass import clustering_accuracy
+from cass.labels.communities import communities
+from cass.labels.graph_cuts import analyse, cuts_of
+
+
+def planted(n_groups, size, n_stray_links):
+    """Each sample has eight links inside its group, and some to anywhere."""
+    rng, truth = np.random.default_rng(0), np.repeat(np.arange(n_groups), size)
+    inside = size * truth[:, None] + rng.integers(size, size=(len(truth), 8))
+    ends = np.c_[inside, rng.integers(len(truth), size=(len(truth), n_stray_links))]
+    starts = np.repeat(np.arange(len(truth)), ends.shape[1])
+    links = sp.csr_array((np.ones(ends.size), (starts, ends.ravel())), (len(truth),) * 2)
+    return links + links.T, truth
+
+
+@pytest.mark.parametrize("n_stray_links", [0, 2], ids=["in pieces", "connected"])
+@pytest.mark.parametrize("n_clusters", [12, 130])
+def test_planted_groups_are_cut(n_clusters, n_stray_links):
+    graph, truth = planted(n_clusters, 30, n_stray_links)
+    analysis = analyse(graph, n_clusters, 0, None)
+    assert (analysis.pieces is not None) == (n_clusters > 100)
+    for cut in cuts_of(analysis, n_clusters, seed=0):
+        assert clustering_accuracy(truth, cut) == 1
+
+
+def test_communities_need_no_count():
+    graph, truth = planted(9, 40, 2)
+    assert clustering_accuracy(truth, communities(graph, 1)) == 1

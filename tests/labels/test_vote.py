@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+from sklearn.metrics import adjusted_rand_score
+
+from cass import clustering_accuracy
+from cass.labels.vote import agreement, consensus, fullness
+
+RNG = np.random.default_rng(0)
+TRUTH = np.repeat([0, 1, 2, 3], [100, 80, 60, 10])
+
+
+def spoiled(share):
+    wrong = np.where(RNG.random(250) < share, RNG.integers(4, size=250), TRUTH)
+    return RNG.permutation(4)[wrong]
+
+
+def test_agreement_is_the_adjusted_rand_index_of_what_both_place():
+    cut = spoiled(0.3)
+    assert agreement(TRUTH, cut) == pytest.approx(adjusted_rand_score(TRUTH, cut))
+    assert agreement(TRUTH, np.where(np.arange(250) % 5, TRUTH, -1)) == pytest.approx(0.8)
+
+
+def test_independent_errors_are_outvoted():
+    cuts = [spoiled(0.1) for _ in range(9)]
+    assert clustering_accuracy(TRUTH, consensus(cuts, np.ones(9), 4)) == 1
+
+
+def test_one_heavy_cut_beats_many_light_ones_and_unplaced_samples_stay_so():
+    cuts = [np.r_[cut, -1] for cut in (TRUTH, *[np.arange(250) % 4] * 3)]
+    labels = consensus(cuts, np.array([10.0, 1, 1, 1]), 4)
+    assert clustering_accuracy(np.r_[TRUTH, -1], labels) == 1
+
+
+def test_only_tiny_clusters_lower_the_fullness():
+    assert fullness(TRUTH, 4) == 1
+    assert fullness(np.repeat([0, 1], [995, 5]), 2) == pytest.approx(0.1)

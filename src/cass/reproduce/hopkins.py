@@ -15,7 +15,7 @@ from cass.runtime.arrays import Array
 # Each value is solved on all 156 sequences, so there are few. LSR's middle one is its authors'.
 GRIDS: Grids = {
     "kNN": (4, 8, 24),
-    "SSC": (4e-6, 2e-5, 1e-4),
+    "SSC": (2e-5, 1e-4, 5e-4),
     "OMP": (2, 4, 8),
     "EnSC": (2e-5, 1e-4, 5e-4),
     "LRR": (0.2, 0.5, 1.2),

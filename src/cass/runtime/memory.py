@@ -13,6 +13,9 @@ _GROUP_ROOT = Path("/sys/fs/cgroup")
 # with what is in use. Cached files do not count, since the kernel drops them when it must.
 _GROUP_FILES = {"": ("memory.max", "anon"), "memory": ("memory.limit_in_bytes", "total_rss")}
 
+# Reading the limits takes milliseconds, which is more than filling this many bytes does.
+_TRIVIAL_BYTES = 2**24
+
 
 def available_bytes() -> int:
     """The memory that this process can still expect to get, under every limit in force."""
@@ -22,6 +25,8 @@ def available_bytes() -> int:
 
 def check_fits(n_bytes: float, what: str, advice: str = "") -> None:
     """Raise `MemoryError`, with the estimate and the advice, if `n_bytes` are not available."""
+    if n_bytes < _TRIVIAL_BYTES:
+        return
     available = available_bytes()
     if n_bytes > available:
         raise MemoryError(

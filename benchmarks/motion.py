@@ -1,6 +1,6 @@
 """Measure motion segmentation on public tracks, on long clips and on rendered films.
 
-    python benchmarks/motion.py [kitti] [hopkins] [cut] [auto] [long] [film] --data DIR
+    python benchmarks/motion.py [kitti] [hopkins] [cut] [auto] [long] [memory] [film] --data DIR
 
 DIR holds kitti/*_Tracks.mat, hopkins155/<name>/<name>_truth.mat and missing/oc1R2RC.mat. Errors are
 the percentage of tracks in the wrong motion or in none, under the best one-to-one match.
@@ -28,7 +28,8 @@ sys.path.append(str(Path(__file__).parents[1] / "tests" / "video"))
 
 from scenes import long_scene  # The tests' scenes serve here too.
 
-PARTS = ("kitti", "hopkins", "cut", "auto", "long", "film")
+PARTS = ("kitti", "hopkins", "cut", "auto", "long", "memory", "film")
+LONG_CLIPS = (120, 1_000, 300), (1_200, 10_000, 300), (120, 10_000, 3_000)  # tracks, frames, life
 
 
 @dataclass(frozen=True)
@@ -94,20 +95,26 @@ def print_counts(title: str, sequences: list[Sequence]) -> None:
 
 
 def print_long_clips() -> None:
-    """Memory is traced in a second run, since tracing is slow. It leaves out the input."""
-    heading("tracks", "frames", "each seen for", "right, %", "seconds", "ratio", "peak MiB")
+    heading("tracks", "frames", "each seen for", "right, %", "seconds", "times the first")
     model, first = MotionSegmentation(2, random_state=0), 0.0
     model.fit(long_scene(40, 30, 30)[0])  # Compile the solver before the clock starts.
-    for size in (120, 1_000, 300), (1_200, 10_000, 300), (120, 10_000, 3_000):
+    for size in LONG_CLIPS:
         tracks, truth = long_scene(*size)
         labels, seconds = timed(partial(model.fit_predict, tracks))
-        first, sightings = first or seconds, Sightings.from_array(tracks)
+        first, right = first or seconds, 100 * clustering_accuracy(truth, labels)
+        row(*size, f"{right:.1f}", f"{seconds:.1f}", f"{seconds / first:.1f}")
+
+
+def print_memory() -> None:
+    """What a fit allocates at its peak, beyond its input."""
+    heading("tracks", "frames", "each seen for", "MiB")
+    model = MotionSegmentation(2, random_state=0).fit(long_scene(40, 30, 30)[0])
+    for size in LONG_CLIPS:
+        sightings = Sightings.from_array(long_scene(*size)[0])
         tracemalloc.start()
         model.fit(sightings)
-        peak = tracemalloc.get_traced_memory()[1] / 2**20
+        row(*size, f"{tracemalloc.get_traced_memory()[1] / 2**20:.0f}")
         tracemalloc.stop()
-        right = 100 * clustering_accuracy(truth, labels)
-        row(*size, f"{right:.1f}", f"{seconds:.1f}", f"{seconds / first:.1f}", f"{peak:.0f}")
 
 
 def print_films() -> None:
@@ -159,6 +166,8 @@ def main() -> None:
         print_counts("Hopkins 155", hopkins())
     if "long" in parts:
         print_long_clips()
+    if "memory" in parts:
+        print_memory()
     if "film" in parts:
         print_films()
 

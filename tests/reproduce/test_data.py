@@ -11,7 +11,7 @@ def test_a_data_set_is_found_from_its_own_folder_too(small_data):
     assert faces(small_data / "yaleb").digest == faces(small_data).digest
     assert faces(small_data).first_classes(5).samples.shape == (60, 64)
     first, _ = sequences(small_data / "hopkins155")
-    assert first.pixels.samples == pytest.approx(50 * first.normalised.samples + 300)
+    assert first.samples.shape == (40, 16)
 
 
 def test_the_published_mnist_files_give_the_first_fifty_of_each_digit(tmp_path):

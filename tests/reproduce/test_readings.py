@@ -22,7 +22,7 @@ def test_the_protocol_solves_what_the_estimator_does():
 
 
 def test_lsr_gives_its_authors_figures_on_hopkins_155(data_dir):
-    tasks = [readings.project_tracks(video.normalised) for video in sequences(data_dir)]
+    tasks = [readings.project_tracks(sequence) for sequence in sequences(data_dir)]
     scores = [
         readings.accuracies(METHODS["LSR"].solve(0.0048, task)[0], task, ["plain"])
         for task in tasks

@@ -17,7 +17,6 @@ def short(monkeypatch):
     for grids in (protocol.IMAGE_GRIDS, hopkins.GRIDS):
         for method, values in grids.items():
             monkeypatch.setitem(grids, method, values[1:2])
-    monkeypatch.setattr(images, "N_SEEDS", 1)
     monkeypatch.setattr(images, "PRINTED_FACES", {5: images.PRINTED_FACES[5]})
     monkeypatch.setattr(semi, "N_PEOPLE", 3)
     monkeypatch.setattr(semi, "LABEL_COUNTS", (2, 4))
@@ -44,9 +43,8 @@ def test_writes_its_table_and_figures_and_resumes(
     assert (output / f"{experiment}.md").read_text(encoding="utf-8") == f"{table}\n"
     row = next(line for line in table.splitlines() if line.startswith("| CASS"))
     first, *ours = (cell.replace("*", "").split()[0] for cell in row.split("|")[2:-1])
-    assert (first, ours) == (printed, [perfect] * (2 if experiment == "semi" else 3))
+    assert (first, ours) == (printed, [perfect] * (2 if experiment in ("semi", "hopkins") else 3))
     assert all(f"| {method} | – |" in table for method in ("LatLRR", "EnSC", "OMP"))
-    assert ("| MotionSegmentation | – | – |" in table) == (experiment == "hopkins")
     assert sorted(path.name for path in output.glob("*.png")) == FIGURES[experiment]
     for name in FIGURES[experiment]:
         with Image.open(output / name) as image:

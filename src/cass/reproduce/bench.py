@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cass.estimators.base import SubspaceClusterer
-from cass.estimators.motion import MotionSegmentation
 from cass.experiments.accuracy import clustering_accuracy
 from cass.reproduce.data import Task
 from cass.reproduce.protocol import METHODS
@@ -21,13 +20,12 @@ from cass.runtime.arrays import Array
 from cass.runtime.progress import report, watching
 
 Item = TypeVar("Item")
-Model = TypeVar("Model", SubspaceClusterer, MotionSegmentation)
 
 # Scores the coefficients of a task.
 Measure: TypeAlias = Callable[[Array, Task], ArrayLike]
 
 
-def accuracy(model: Model, task: Task) -> float:
+def accuracy(model: SubspaceClusterer, task: Task) -> float:
     """In per cent, with clusters matched to classes one to one."""
     return 100 * clustering_accuracy(task.truth, model.labels_)
 
@@ -43,7 +41,7 @@ class Bench:
             with suppress(ValueError, TypeError):  # An interruption may have cut a line short.
                 self._saved.update(json.loads(line))
 
-    def fit(self, model: Model, task: Task) -> Model:
+    def fit(self, model: SubspaceClusterer, task: Task) -> SubspaceClusterer:
         """Warnings are no news here: the tables show how well each fit did."""
         with watching(None), warnings.catch_warnings(action="ignore", category=UserWarning):
             model.set_params(n_jobs=self.n_jobs).fit(task.samples)
@@ -55,7 +53,10 @@ class Bench:
             return METHODS[method].solve(value, task)
 
     def score(
-        self, model: Model, task: Task, measure: Callable[[Model, Task], ArrayLike] = accuracy
+        self,
+        model: SubspaceClusterer,
+        task: Task,
+        measure: Callable[[SubspaceClusterer, Task], ArrayLike] = accuracy,
     ) -> Array:
         """What `measure` makes of the fitted model."""
 

@@ -37,25 +37,15 @@ class Task:
         return Task(self.samples[self.truth < count], self.truth[self.truth < count])
 
 
-@dataclass(frozen=True)
-class Video:
-    """The same tracks in pixels, and in the normalised coordinates that the paper uses."""
-
-    pixels: Task
-    normalised: Task
-
-
-def sequences(folder: Path) -> list[Video]:
+def sequences(folder: Path) -> list[Task]:
+    """The tracks in normalised coordinates, as the paper uses them."""
     paths = _find(
         folder,
         ["hopkins155/*/*_truth.mat", "*/*_truth.mat"],
         "Hopkins 155 is published at http://www.vision.jhu.edu/data/hopkins155/. The layout read "
-        "is hopkins155/NAME/NAME_truth.mat, with the variables x, y and s.",
+        "is hopkins155/NAME/NAME_truth.mat, with the variables x and s.",
     )
-    return [
-        Video(*(_task(load_tracks(path, variable=name, truth="s")) for name in ("y", "x")))
-        for path in paths
-    ]
+    return [_task(load_tracks(path, variable="x", truth="s")) for path in paths]
 
 
 def faces(folder: Path) -> Task:

@@ -4,10 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from cass.estimators.motion import MotionSegmentation
 from cass.reproduce import readings
 from cass.reproduce.bench import Bench, tracked
-from cass.reproduce.data import Task, Video
+from cass.reproduce.data import Task
 from cass.reproduce.protocol import METHODS, Grids
 from cass.reproduce.tables import Cell, Comparison, page
 from cass.runtime.arrays import Array
@@ -38,8 +37,8 @@ PRINTED = {
 PRINTED_ANGULAR = {"SSC": 2.18, "LRR": 1.71, "LatLRR": 0.85, "CASS": 1.47}
 
 
-def run(videos: list[Video], bench: Bench, output: Path) -> str:
-    tasks = [readings.project_tracks(video.normalised) for video in videos]
+def run(sequences: list[Task], bench: Bench, output: Path) -> str:
+    tasks = [readings.project_tracks(sequence) for sequence in sequences]
     errors = {method: _errors_on_grid(method, tasks, bench) for method in METHODS}
 
     def column(graph: int, score: int) -> dict[str, Cell]:
@@ -50,18 +49,14 @@ def run(videos: list[Video], bench: Bench, output: Path) -> str:
         for method, (mean, largest, deviation) in PRINTED.items()
     }
     printed_angular = {method: Cell(mean) for method, mean in PRINTED_ANGULAR.items()}
-    title = f"Hopkins 155, mean error in % over {len(videos)} sequences"
-    default = _defaults(videos, bench)
+    title = f"Hopkins 155, mean error in % over {len(tasks)} sequences"
     comparisons = [
-        Comparison(f"{title}, plain graph", printed, column(0, 0), column(0, 1), default, True),
-        Comparison(
-            f"{title}, angular graph", printed_angular, column(1, 0), column(1, 1), {}, True
-        ),
+        Comparison(f"{title}, {name} graph", cells, column(i, 0), column(i, 1), {}, is_error=True)
+        for i, (name, cells) in enumerate(zip(GRAPHS, (printed, printed_angular), strict=True))
     ]
     notes = (
         "In brackets are the value of the grid and the cut, one choice for all sequences, and then "
-        "the largest error and the standard deviation over sequences. The default of CASS gets the "
-        "normalised coordinates, and `MotionSegmentation` gets pixels. Every fit has seed 0."
+        "the largest error and the standard deviation over sequences. Every cut has seed 0."
     )
     return page(comparisons, notes, GRIDS, bench)
 
@@ -76,18 +71,6 @@ def _errors_on_grid(method: str, tasks: list[Task], bench: Bench) -> Array:
 
 def _accuracies(coef: Array, task: Task) -> Array:
     return readings.accuracies(coef, task, GRAPHS)
-
-
-def _defaults(videos: list[Video], bench: Bench) -> dict[str, Cell]:
-    scores = [
-        (
-            bench.score(METHODS["CASS"].default(video.normalised, seed=0), video.normalised),
-            bench.score(MotionSegmentation(video.pixels.n_classes, random_state=0), video.pixels),
-        )
-        for video in tracked(videos, "fitting by default")
-    ]
-    columns = zip(("CASS", "MotionSegmentation"), 100 - np.transpose(scores), strict=True)
-    return {name: Cell(errors.mean(), f"({_spread(errors)})") for name, errors in columns}
 
 
 def _best(errors: Array, method: str) -> Cell:

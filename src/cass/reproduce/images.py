@@ -12,7 +12,6 @@ from cass.reproduce.protocol import IMAGE_GRIDS, METHODS
 from cass.reproduce.tables import Cell, Comparison, page
 from cass.runtime.arrays import Array
 
-N_SEEDS = 3
 GRAPHS = ("plain", "scaled")
 
 PRINTED_FACES = {
@@ -23,6 +22,11 @@ PRINTED_FACES = {
 PRINTED_DIGITS = {"kNN": 61.00, "SSC": 62.60, "LRR": 66.80, "LSR": 68.00, "CASS": 73.80}
 
 DRAWN = ("SSC", "LRR", "LSR", "CASS")
+
+NOTES = (
+    "In brackets are the best value of the grid, projection, graph and cut. Defaults get the "
+    "pixels as flat rows. Every fit has seed 0."
+)
 
 
 def run_faces(faces: Task, bench: Bench, output: Path) -> str:
@@ -36,7 +40,7 @@ def run_faces(faces: Task, bench: Bench, output: Path) -> str:
     coefficients, tuned, default = _to_draw(task, scores, bench)  # of the last and largest task
     figures.coefficients(coefficients, task.truth, output / "yaleb-coefficients.png")
     figures.affinities(tuned, default, task.truth, output / "yaleb-affinities.png")
-    return page(comparisons, _notes(), IMAGE_GRIDS, bench)
+    return page(comparisons, NOTES, IMAGE_GRIDS, bench)
 
 
 def run_digits(digits: Task, bench: Bench, output: Path) -> str:
@@ -45,7 +49,7 @@ def run_digits(digits: Task, bench: Bench, output: Path) -> str:
     comparison = _compare(name, digits, scores, PRINTED_DIGITS, bench)
     _, tuned, default = _to_draw(digits, scores, bench)
     figures.affinities(tuned, default, digits.truth, output / "mnist-affinities.png")
-    return page([comparison], _notes(), IMAGE_GRIDS, bench)
+    return page([comparison], NOTES, IMAGE_GRIDS, bench)
 
 
 def _tune(name: str, task: Task, bench: Bench) -> dict[str, Array]:
@@ -74,8 +78,7 @@ def _compare(
             Cell(column.max(), f"({settings[column.argmax()]})")
             for column in scores[method].reshape(-1, 2).T
         )
-        models = (METHODS[method].default(task, seed) for seed in range(N_SEEDS))
-        default[method] = Cell.over(np.array([bench.score(model, task) for model in models]))
+        default[method] = Cell(float(bench.score(METHODS[method].default(task, seed=0), task)))
     cells = {method: Cell(value) for method, value in printed.items()}
     return Comparison(f"{name}, accuracy in %", cells, strict, lenient, default)
 
@@ -95,11 +98,3 @@ def _to_draw(
         tuned[method] = readings.GRAPHS[GRAPHS[graph]](coefficients[method])
         default[method] = dense(bench.fit(METHODS[method].default(task, 0), task).affinity_matrix_)
     return coefficients, tuned, default
-
-
-def _notes() -> str:
-    return (
-        "In brackets are the best value of the grid, projection, graph and cut, with seed 0. "
-        "Defaults get the pixels as flat rows, and show the mean ± standard deviation over seeds "
-        f"0 to {N_SEEDS - 1}."
-    )

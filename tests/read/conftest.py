@@ -28,6 +28,7 @@ def read(save):
 @pytest.fixture
 def little_memory(monkeypatch):
     monkeypatch.setattr("cass.runtime.memory.available_bytes", lambda: 2**20)
+    monkeypatch.setattr("cass.runtime.memory._TRIVIAL_BYTES", 0)
 
 
 @pytest.fixture

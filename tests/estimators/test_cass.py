@@ -86,7 +86,7 @@ def test_a_large_input_is_solved_only_in_the_views_that_win_a_pilot(monkeypatch)
         lambda self, p, level: sizes.append(len(p.points)) or solve(self, p, level),
     )
     CASS(10, random_state=0).fit(X)
-    assert sizes[:7] == [400] * 7
+    assert sizes[:8] == [400] * 8
     assert 1 <= sizes.count(len(X)) <= search.MOST_FINALISTS
 
 

@@ -45,12 +45,18 @@ def test_smoothing_keeps_edges_and_removes_noise():
 
 
 def test_a_saved_model_labels_a_scene_of_another_size(tmp_path):
-    model = CASS(3, views=cass.cube_views((36, 42)), random_state=0).fit(scene(36, 42, 0.5)[0])
+    model = CASS(3, views=cass.cube_views((36, 42)), random_state=0).fit(scene(36, 42, 1.5)[0])
     cass.save_model(model, tmp_path / "model")
-    loaded, (cube, truth) = cass.load_model(tmp_path / "model"), scene(25, 60, 0.5)
-    assert clustering_accuracy(truth, loaded.predict(cube)) >= 0.99
+    loaded, (cube, truth) = cass.load_model(tmp_path / "model"), scene(25, 60, 1.5)
+    assert clustering_accuracy(truth, loaded.predict(cube)) >= 0.95
     with pytest.warns(UserWarning, match="placed alone"):
         assert len(loaded.predict(cube[0])) == 60
+
+
+def test_pixels_on_clear_subspaces_need_no_neighbours():
+    X, truth = cass.make_subspaces(3, n_samples=100, noise=0.02, random_state=0)
+    model = CASS(3, views=cass.cube_views((15, 20)), random_state=0).fit(X)
+    assert clustering_accuracy(truth, model.labels_) == 1
 
 
 def test_a_wrong_shape_is_named():

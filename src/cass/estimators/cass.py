@@ -46,6 +46,12 @@ class CASS(SubspaceClusterer):
         candidate would drop out.
     loss
         "squared", "absolute" for data with gross errors, or "exact" for data without noise.
+    views
+        The ways to look at the samples, whose cuts then vote: "auto", a name, or a list of names
+        and scikit-learn transformers. `picture_views` and `cube_views` give such lists. The names
+        are "linear" (the paper's geometry), "centred", "leading", "affine", "standardised" and
+        "logarithmic". Setting `n_components`, `whitening`, `affine` or `normalize` shapes the
+        linear view, and makes "auto" mean that view alone.
     n_components
         How many leading singular directions to keep. None keeps all.
     whitening
@@ -64,10 +70,14 @@ class CASS(SubspaceClusterer):
         None, "auto", or the share of samples to label -1.
     solver, tol, max_iter
         As in `trace_lasso`.
+    max_samples
+        Fit on at most this many samples, and place the rest as `predict` would. "auto" is 50,000,
+        or 1,000 with the views of a cube, or 100 a cluster if that is more. None fits on all.
     n_jobs
         The number of threads; -1 means one for each core. It does not change the result.
     scheduler
-        The address of a Dask scheduler, or a `distributed.Client`, to solve the problems on.
+        The address of a Dask scheduler, or a `distributed.Client`, to solve the problems on. A
+        Dask array stays on its workers.
     random_state
         The seed of k-means.
 
@@ -80,10 +90,17 @@ class CASS(SubspaceClusterer):
     subspaces_ : list of `Subspace`
     n_clusters_, n_clusters_scores_
         The number of clusters, and if it was chosen, each count's score, best first.
+    view_weights_, view_description_
+        Each view's share of the vote, largest first, and the view that decided in plain words.
+    agreement_
+        How well the cuts that voted agree with the labels, from 0 to 1.
+    sample_indices_
+        The rows that were fitted if `max_samples` left some out, or else None. The attributes
+        below cover only those, and are 0 in the other rows.
     representation_, affinity_matrix_ : (n_samples, n_samples), sparse or dense
-        The coefficients and the graph that scored best.
+        The coefficients and the graph of the view that decided.
     dual_gap_ : array of shape (n_samples,)
-        Each sample's duality gap, as a share of its objective.
+        Each sample's largest duality gap in any view that voted, as a share of its objective.
     eigenvalues_, embedding_
         The lowest eigenvalues of that graph's Laplacian, and its spectral embedding.
     alpha_, n_components_, whitening_, n_candidates_, affinity_, affine_

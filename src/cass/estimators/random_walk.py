@@ -40,8 +40,8 @@ class RandomWalkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
     Parameters
     ----------
     method
-        An unfitted `CASS`, `SSC`, `LRR`, `LSR`, `LatLRR` or `KNNGraph`. None means `CASS()`. A copy
-        is fitted, with the number of classes as `n_clusters`.
+        An unfitted clusterer, such as `CASS` or `SSC`. None means `CASS()`. A copy is fitted on all
+        the samples, with the number of classes as `n_clusters`.
     n_steps
         The length of the walk. "auto" chooses it by cross-validation on the given labels.
     random_state

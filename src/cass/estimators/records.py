@@ -17,6 +17,7 @@ from cass.subspaces.neighbours import Neighbours
 from cass.subspaces.subspace import Subspace
 from cass.views.counts import CountWeights
 from cass.views.gradients import Edges, Gradients
+from cass.views.linear import Linear
 from cass.views.logarithmic import Logarithms
 from cass.views.neighbourhoods import Neighbourhoods
 from cass.views.standardised import Scaling
@@ -29,7 +30,7 @@ _RECORDS: dict[str, Any] = {
     for kind in (
         *(Predictor, Space, Projection, Lift, Centring, Smoothing, Blanks),
         *(Gaussians, Neighbours, Subspace, ADM),
-        *(CountWeights, Edges, Gradients, Logarithms, Neighbourhoods, Scaling),
+        *(CountWeights, Edges, Gradients, Linear, Logarithms, Neighbourhoods, Scaling),
     )
 }
 

@@ -113,7 +113,7 @@ def _round(embedding: Array, sizes: Array | None, n_clusters: int, seed: int) ->
 def _seeds(points: Array, weights: Array, count: int, rng: np.random.RandomState) -> Array:
     """Greedy k-means++. scikit-learn's own converts to float64, and takes most of a cut's time."""
     squares, columns = np.vecdot(points, points), np.ascontiguousarray(points.T)
-    n_tried = 2 + int(np.log(count))
+    n_tried = 2 + int(np.log(count) * (3 if count > MANY_CLUSTERS else 1))
     # If most rows will be tried, one large product is quicker than many thin ones.
     gram = points @ columns if 2 * count * n_tried > len(points) else None
     nearest, chosen = np.full(len(points), 4, np.float32), []

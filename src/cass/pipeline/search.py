@@ -1,5 +1,6 @@
 """Look at the samples in every view, and let the cuts vote. Labels play no part."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -21,7 +22,7 @@ from cass.views.view import Sight, Study, View
 CLEAN_RESIDUAL = 0.1
 
 # The other views are not tried if the first weighs as much as identical cuts with an eigengap of
-# 1 + DECISIVE_GAP / √(k − 1). The more clusters, the less likely cuts are to be identical by chance.
+# 1 + DECISIVE_GAP / √(k − 1). Cuts into many clusters are seldom identical by chance.
 DECISIVE_GAP = 3.0
 
 # On inputs past twice its size, the views compete on a pilot sample. The best two then see all the
@@ -48,12 +49,11 @@ class Verdict:
 
     @property
     def view_weights(self) -> dict[str, float]:
-        total = sum(sum(trial.weights) for trial in self.trials)
-        shares: dict[str, float] = {}
+        totals: dict[str, float] = defaultdict(float)
         for trial in self.trials:
-            name = trial.solved.view.name
-            shares[name] = shares.get(name, 0) + sum(trial.weights) / total
-        return dict(sorted(shares.items(), key=lambda entry: -entry[1]))
+            totals[trial.solved.view.name] += sum(trial.weights)
+        ranked = sorted(totals, key=totals.__getitem__, reverse=True)
+        return {name: totals[name] / sum(totals.values()) for name in ranked}
 
     @property
     def agreement(self) -> float:
@@ -147,7 +147,7 @@ def no_graph(study: Study, views: Sequence[View]) -> ValueError:
 
 
 def _prepared(sight: Sight) -> Prepared:
-    points = sight.points if sight.entries is None else sight.entries
+    points = sight.points if sight.posed is None else sight.posed
     return Prepared(points, signed=sight.space.signed)
 
 

@@ -50,7 +50,7 @@ class Trial:
 
     @classmethod
     def make(cls, solved: Solved, n_clusters: int, recipe: Recipe, *, large: bool) -> "Trial":
-        """In a `large` graph each cluster has slow modes of its own, which only soft cuts survive."""
+        """In a `large` graph clusters have slow modes of their own, which mislead a hard cut."""
         sight, seed = solved.sight, recipe.seed
         # A few similar samples can link only to each other. Cutting them off would cost nothing.
         fragment = min(*LINK_COUNTS, len(sight.points) / (2 * n_clusters))
@@ -73,5 +73,6 @@ class Trial:
         for group, gap in zip(by_graph, gaps, strict=True):
             for cut in map(sight.copies.by_row, group):
                 cuts.append(cut)
-                weights.append(vote.weight(stability, gap, vote.fullness(cut, n_clusters)))
+                fullness = vote.fullness(cut, n_clusters)
+                weights.append(sight.say * vote.weight(stability, gap, fullness))
         return cls(solved, analyses[0], cuts, weights, gaps, stability)

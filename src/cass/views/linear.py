@@ -12,8 +12,8 @@ from cass.prepare.rows import map_rows
 from cass.runtime.arrays import Matrix
 from cass.views.view import N_DIRECTIONS, Features, Sight, Space, Study
 
-# Faces do best at the first, where lighting loses its weight, and digits at the last.
-WHITENINGS = (1e-3, 1e-1)
+# Faces do best at the first, where lighting loses its weight, and digits at the others.
+WHITENINGS = (1e-3, 3e-2, 1e-1)
 
 # "auto" leaves room for ten directions a cluster, up to this many, which keeps the search quick.
 MAX_DIRECTIONS = 300
@@ -32,6 +32,7 @@ class Linear:
     normalize: bool = True
     entrywise: bool = False
     features: Features | None = None
+    say: float = 1.0
     name: ClassVar[str] = "linear"
 
     @property
@@ -44,7 +45,9 @@ class Linear:
         samples, copies, projection = self.axes(study)
         points = map_rows(lambda block: projection(block, self.whitening), samples, copies.distinct)
         space = Space(projection, self.whitening, self.features)
-        return Sight(space, copies, points, points @ projection.axes.T if self.entrywise else None)
+        return Sight(
+            space, copies, points, points @ projection.axes.T if self.entrywise else None, self.say
+        )
 
     def axes(self, study: Study) -> tuple[Matrix, Copies, Projection]:
         """The features, their copies and their leading directions, which all whitenings share."""

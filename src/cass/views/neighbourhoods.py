@@ -19,6 +19,10 @@ from cass.views.view import Sight, Study, View
 TOLERANCES = {"neighbours": 1.5, "regions": 3.0}
 WHITENINGS = (1e-3, 1e-2)
 
+# The directions of single pixels give very stable cuts, which would outvote better smoothed ones.
+# With this much say they decide only where the pixels lie on clear subspaces.
+SINGLE_PIXELS_SAY = 0.02
+
 # Smoothed pixels are most like those beside them, so a graph of them all falls into fields, and
 # cannot tell which fields are of one material. max_samples="auto" therefore takes only this many.
 SCENE_SAMPLES = 1_000
@@ -40,8 +44,8 @@ def cube_views(shape: Sequence[int]) -> list[View | str]:
     flat = [
         Neighbourhoods(size, name, whitening) for name in TOLERANCES for whitening in WHITENINGS
     ]
-    # The other usual views of single pixels are very stable, and outvote better smoothed ones.
-    return [*flat, Neighbourhoods(size, "neighbours", None), "affine"]
+    single = Linear(WHITENINGS[1], say=SINGLE_PIXELS_SAY)
+    return [*flat, Neighbourhoods(size, "neighbours", None), single, "affine"]
 
 
 @dataclass(frozen=True)
@@ -64,8 +68,13 @@ class Neighbourhoods:
     def see(self, study: Study) -> Sight:
         assert self.smoothed is not None
         smoothed = replace(study, samples=self.smoothed[study.rows].astype(float))
-        view = Affine() if self.whitening is None else Linear(self.whitening, affine=True)
-        sight = view.see(smoothed)
+        if self.whitening is None:
+            sight = Affine().see(smoothed)
+        else:
+            # Whitening magnifies smoothed noise, by which a rule would recognise this scene's
+            # fields. So it serves the graph, and new pixels are placed without it.
+            whitened = Linear(self.whitening, affine=True).see(smoothed).points
+            sight = replace(Linear(None, affine=True).see(smoothed), posed=whitened)
         return replace(sight, space=replace(sight.space, smoothing=self.smoothing))
 
 

@@ -57,13 +57,15 @@ class Space:
 class Sight:
     """The samples as one view sees them: `points` has a row for each of `copies.distinct`.
 
-    `entries`, if given, are the same points in the samples' own features, for the solver.
+    `posed`, if given, are the same points in other coordinates, for the solver alone. `say`
+    multiplies the weight of the view's cuts.
     """
 
     space: Space
     copies: Copies
     points: Array
-    entries: Array | None = None
+    posed: Array | None = None
+    say: float = 1.0
 
 
 @dataclass(frozen=True)

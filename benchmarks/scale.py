@@ -1,45 +1,44 @@
-"""The default on large inputs. Each size runs in a new process, so that its memory is its own.
+"""The default on large inputs, and with many clusters.
 
-Usage: python benchmarks/scale.py mnist|growth|sparse
+Usage: python benchmarks/scale.py speed|million RELEASE_ENVIRONMENT
+       python benchmarks/scale.py dask|sparse|sampling
+
+Where memory is measured, the work runs in a new process.
 """
 
 import multiprocessing
+import subprocess
 import sys
+import tempfile
+import warnings
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from common import heading, mnist_test, peak_gib, percent, row, seconds_by_stage, timed
+from common import Release, data_file, fashion, heading, mnist_test, peak_gib, row, timed, warm_up
 from sklearn.cluster import SpectralClustering
 from sklearn.feature_extraction.text import TfidfTransformer
+from sklearn.preprocessing import normalize
 
 import cass
 
-
-def measure(model: Any, source: Any, *arguments: Any) -> dict[str, Any]:
-    cass.CASS(5).fit(cass.make_subspaces(random_state=0)[0])  # Load the compiled kernels.
-    X, truth = source(*arguments)
-    with seconds_by_stage() as stages:
-        _, seconds = timed(lambda: model.fit(X))
-    return {
-        "seconds": seconds,
-        "accuracy": cass.clustering_accuracy(truth, model.labels_),
-        "GiB": peak_gib(),
-        "recall": getattr(model, "candidate_recall_", None),
-        "stages": stages,
-    }
+N_ROUNDS = 3
 
 
-def in_new_process(*arguments: Any) -> dict[str, Any]:
+def measure(model: Any, source: Any) -> tuple[float, float, float]:
+    """The accuracy in %, the seconds, and the peak GiB."""
+    warm_up()
+    X, truth = source()
+    labels, seconds = timed(lambda: model.fit_predict(X))
+    return 100 * cass.clustering_accuracy(truth, labels), seconds, peak_gib()
+
+
+def in_new_process(*arguments: Any) -> tuple[float, float, float]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(measure, *arguments).result()
-
-
-def subspaces(n_samples: int) -> tuple[Any, Any]:
-    return cass.make_subspaces(
-        10, n_samples=n_samples // 10, n_features=64, dimension=6, noise=0.1, random_state=0
-    )
 
 
 def documents(
@@ -57,44 +56,127 @@ def documents(
     return TfidfTransformer().fit_transform(counts), topics
 
 
-def mnist() -> None:
-    models = {
-        "CASS": cass.CASS(10),
-        "SpectralClustering": SpectralClustering(10, affinity="nearest_neighbors", n_jobs=-1),
+def embeddings(*names: str) -> tuple[Any, Any]:
+    """Sets of the suite, one after another, each with classes of its own."""
+    parts = [cass.load_samples(data_file(f"suite/{name}.mat"), truth="y") for name in names]
+    classes = [f"{name} {y}" for name, part in zip(names, parts, strict=True) for y in part.truth]
+    return np.concatenate([part.data for part in parts]), np.array(classes)
+
+
+def banking() -> tuple[Any, Any]:
+    """All 3,080 texts, through the command, which needs the extra `encoders`."""
+    with tempfile.TemporaryDirectory() as folder:
+        saved, texts = Path(folder, "x.npy"), data_file("texts/banking77.csv")
+        arguments = ["cluster", texts, "--text", "text", "--truth", "label", "-k", "1"]
+        arguments += [
+            "--encoder",
+            "sentence-transformers/all-MiniLM-L6-v2",
+            "--save-completed",
+            saved,
+        ]
+        subprocess.run([sys.executable, "-m", "cass", *arguments], check=True, capture_output=True)
+        return np.load(saved), cass.load_samples(texts, text="text", truth="label").truth
+
+
+def speed(environment: str) -> None:
+    """The two sides take turns, so that a change in the machine's load falls on both."""
+    X, truth = embeddings("banking77", "tweets")
+    names, sizes = np.unique(truth, return_counts=True)
+    kept = np.isin(truth, names[np.argsort(-sizes, kind="stable")[:150]])
+    shape = {"n_samples": 40, "n_features": 128, "dimension": 5, "noise": 0.5}
+    works = {
+        "MNIST 10,000": mnist_test(),
+        "Banking77": banking(),
+        "Banking77 and tweets": (X[kept], truth[kept]),
+        "300 subspaces": cass.make_subspaces(300, random_state=0, **shape),
     }
-    runs: dict[str, list[Any]] = {name: [] for name in models}
-    for seed in range(3):  # They take turns, so that a change in the machine's load falls on both.
-        for name, model in models.items():
-            runs[name].append(in_new_process(model.set_params(random_state=seed), mnist_test))
-    heading("method", "accuracy, %", "median seconds", "peak GiB")
-    for name, each in runs.items():
-        seconds, memory = np.median([r["seconds"] for r in each]), max(r["GiB"] for r in each)
-        row(name, percent(r["accuracy"] for r in each), f"{seconds:.1f}", f"{memory:.2f}")
+    warm_up()
+    heading(
+        "data", "k", "CASS, %", "scikit-learn, %", "CASS, s", "scikit-learn, s", "times as fast"
+    )
+    for name, (X, truth) in works.items():
+        k, runs = len(set(truth)), []
+        for seed in range(N_ROUNDS if k < 300 else 1):
+            theirs = SpectralClustering(
+                k, affinity="nearest_neighbors", n_jobs=-1, random_state=seed
+            )
+            fits = [
+                timed(partial(m.fit_predict, X)) for m in (cass.CASS(k, random_state=seed), theirs)
+            ]
+            runs.append([[100 * cass.clustering_accuracy(truth, labels), s] for labels, s in fits])
+        right, seconds = np.mean(runs, axis=0)[:, 0], np.median(runs, axis=0)[:, 1]
+        row(name, k, *right.round(1), *seconds.round(2), f"{seconds[1] / seconds[0]:.2f}")
+    with Release(environment) as release:
+        labels, seconds, _ = release.fit(X, k)
+    print(
+        f"The release on {name}: {cass.clustering_accuracy(truth, labels):.2%} in {seconds:.0f} s"
+    )
 
 
-def growth() -> None:
-    heading("points", "accuracy, %", "seconds", "× the first", "peak GiB", "recall")
-    runs = []
-    for size in (30_000, 100_000, 300_000, 1_000_000):
-        runs.append(run := in_new_process(cass.CASS(10, random_state=0), subspaces, size))
-        ratio = run["seconds"] / runs[0]["seconds"]
-        row(f"{size:,}", f"{100 * run['accuracy']:.2f}", f"{run['seconds']:.1f}", f"{ratio:.1f}",
-            f"{run['GiB']:.2f}", f"{run['recall']:.2f}")  # fmt: skip
-    heading("stage", "seconds at 1,000,000")
-    for stage, seconds in runs[-1]["stages"].items():
-        row(stage, f"{seconds:.1f}")
+def _stored(folder: str) -> tuple[Any, Any]:
+    return np.load(Path(folder, "X.npy")), np.load(Path(folder, "truth.npy"))
+
+
+def million(environment: str) -> None:
+    shape = {"n_samples": 100_000, "n_features": 64, "dimension": 6, "noise": 0.1}
+    X, truth = cass.make_subspaces(10, random_state=0, **shape)
+    heading("a million points", "% right", "seconds", "peak GiB")
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(Path(folder, "X.npy"), X)
+        np.save(Path(folder, "truth.npy"), truth)
+        ours = in_new_process(cass.CASS(10, random_state=0), partial(_stored, folder))
+        row("CASS", *np.round(ours, 2))
+        with Release(environment) as release:
+            labels, *costs = release.fit(str(Path(folder, "X.npy")), 10)
+        row("the release", *np.round([100 * cass.clustering_accuracy(truth, labels), *costs], 2))
+
+
+def _chunk(seed: int, size: int) -> Any:
+    """Point i lies near subspace i mod 10, with noise of length 0.1."""
+    bases = np.linalg.qr(np.random.default_rng(0).normal(size=(10, 64, 6)))[0]
+    rng = np.random.default_rng(seed + 1)
+    points = normalize(rng.normal(size=(size, 6))).reshape(-1, 10, 6).swapaxes(0, 1) @ bases.mT
+    return points.swapaxes(0, 1).reshape(size, 64) + 0.1 * normalize(rng.normal(size=(size, 64)))
+
+
+def dask(n_chunks: int = 100, size: int = 100_000) -> None:
+    from dask import array, delayed
+    from distributed import Client
+
+    warm_up()
+    chunks = [
+        array.from_delayed(delayed(_chunk)(i, size), (size, 64), float) for i in range(n_chunks)
+    ]
+    with Client(
+        n_workers=2, threads_per_worker=1, memory_limit="1.5GiB", dashboard_address=None
+    ) as client:
+        model = cass.CASS(10, scheduler=client, random_state=0)
+        labels, seconds = timed(lambda: model.fit_predict(array.concatenate(chunks)))
+    memory, right = peak_gib(), cass.clustering_accuracy(np.arange(len(labels)) % 10, labels)
+    print(f"{len(labels):,} points: {right:.2%} right in {seconds:.0f} s; caller: {memory:.2f} GiB")
+
+
+def sampling() -> None:
+    X, truth = fashion()
+    heading("`max_samples`", "% right", "seconds")
+    for limit in (5_000, 20_000, "auto", None):
+        model = cass.CASS(10, max_samples=limit, random_state=0)
+        row(limit, *np.round(measure(model, lambda: (X, truth))[:2], 1))
 
 
 def sparse() -> None:
-    run = in_new_process(cass.CASS(20, random_state=0), documents)
+    right, seconds, memory = in_new_process(cass.CASS(20, random_state=0), documents)
     print(
-        f"20,000 × 100,000: {run['accuracy']:.1%} right in {run['seconds']:.1f} s and "
-        f"{run['GiB']:.2f} GiB; dense, the input alone would take {16e9 / 2**30:.1f} GiB"
+        f"20,000 × 100,000: {right:.1f} % right in {seconds:.1f} s and {memory:.2f} GiB; "
+        f"dense, the input alone would take {16e9 / 2**30:.1f} GiB"
     )
 
 
 if __name__ == "__main__":
-    parts = {"mnist": mnist, "growth": growth, "sparse": sparse}
-    if len(sys.argv) != 2 or sys.argv[1] not in parts:
+    warnings.simplefilter("ignore", UserWarning)
+    parts: dict[str, Any] = {
+        part.__name__: part for part in (speed, million, dask, sampling, sparse)
+    }
+    if len(sys.argv) < 2 or sys.argv[1] not in parts:
         sys.exit(__doc__)
-    parts[sys.argv[1]]()
+    parts[sys.argv[1]](*sys.argv[2:])

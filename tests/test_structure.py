@@ -5,17 +5,17 @@ import cass
 
 SOURCE = Path(cass.__file__).parent
 STAGES = [
-    *("runtime", "read", "write", "prepare", "solvers", "coefficients", "affinity", "labels"),
-    *("subspaces", "pipeline", "motion", "estimators", "experiments", "plot", "report"),
-    *("reproduce", "cli"),
+    *("runtime", "read", "write", "encode", "prepare", "views", "solvers", "coefficients"),
+    *("affinity", "labels", "subspaces", "pipeline", "motion", "video", "estimators"),
+    *("experiments", "explain", "plot", "report", "reproduce", "cli"),
 ]
 
 
 def test_no_stage_imports_a_later_one():
     backwards = [
         f"{file.relative_to(SOURCE)} imports {imported}"
-        for file in SOURCE.glob("*/*.py")
+        for file in SOURCE.glob("*/**/*.py")
         for imported in re.findall(r"(?:from|import) cass\.(\w+)", file.read_text(encoding="utf-8"))
-        if STAGES.index(imported) > STAGES.index(file.parent.name)
+        if STAGES.index(imported) > STAGES.index(file.relative_to(SOURCE).parts[0])
     ]
     assert backwards == []

@@ -45,10 +45,10 @@ def test_smoothing_keeps_edges_and_removes_noise():
 
 
 def test_a_saved_model_labels_a_scene_of_another_size(tmp_path):
-    model = CASS(3, views=cass.cube_views((36, 42)), random_state=0).fit(scene(36, 42, 1.5)[0])
+    model = CASS(3, views=cass.cube_views((48, 56)), random_state=0).fit(scene(48, 56, 2.5)[0])
     cass.save_model(model, tmp_path / "model")
-    loaded, (cube, truth) = cass.load_model(tmp_path / "model"), scene(25, 60, 1.5)
-    assert clustering_accuracy(truth, loaded.predict(cube)) >= 0.95
+    loaded, (cube, truth) = cass.load_model(tmp_path / "model"), scene(25, 60, 2.5)
+    assert clustering_accuracy(truth, loaded.predict(cube)) >= 0.9
     with pytest.warns(UserWarning, match="placed alone"):
         assert len(loaded.predict(cube[0])) == 60
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cass.labels.graph_cuts import REAL_GAP
 from cass.pipeline.trial import Trial
 from cass.subspaces.polish import polish
 from cass.views.view import Study
@@ -17,9 +18,15 @@ MOST_ZEROS = 0.02
 
 
 def exact_fit(study: Study, ranked: Sequence[Trial], n_clusters: int) -> Trial | None:
-    """The best linear trial, with the fitted labels in place of its cuts, if they are so good."""
-    linear = [trial for trial in ranked if not trial.solved.sight.space.signed]
-    if not linear or (study.samples != 0).mean() < 1 - MOST_ZEROS:
+    """The best linear trial, with the fitted labels in place of its cuts, if they are so good.
+
+    It does not overrule another view whose graph has a real gap.
+    """
+    spaces = ((trial, trial.solved.sight.space) for trial in ranked)
+    linear = [trial for trial, space in spaces if not space.signed and space.smoothing is None]
+    if not linear or (linear[0] is not ranked[0] and min(ranked[0].gaps) > REAL_GAP):
+        return None
+    if (study.samples != 0).mean() < 1 - MOST_ZEROS:
         return None
     sight = linear[0].solved.sight
     cuts = [ranked[0].cuts[int(np.argmax(ranked[0].weights))]]

@@ -13,8 +13,8 @@ from cass.runtime.arrays import Array
 from cass.runtime.linalg import eigh, unit_rows
 
 # Subspaces meet only in a space that is small beside them, and need this many members a feature.
-MAX_FEATURES = 30
-LEAST_MEMBERS = 4
+MAX_FEATURES = 10
+LEAST_MEMBERS = 6
 
 MEMBERS = 200  # of each cluster, on average, that take part
 N_ROUNDS = 10

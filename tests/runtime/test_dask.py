@@ -14,7 +14,6 @@ from sklearn.base import clone
 
 import cass
 from cass.cli import main
-from cass.runtime.dask import EstimatorWithScheduler
 from cass.runtime.progress import watching
 
 X, _ = cass.make_subspaces(5, n_samples=1200, n_features=9, dimension=6, random_state=0)
@@ -112,16 +111,12 @@ with watching(die):
     assert_nothing_is_left(client)
 
 
-class Remote(EstimatorWithScheduler):
-    def __init__(self, scheduler=None):
-        self.scheduler = scheduler
-
-
 def test_a_clone_shares_the_client_and_a_pickle_keeps_its_address(client):
-    model = Remote(client)
+    model = cass.CASS(5, scheduler=client)
     assert clone(model).scheduler is client
     assert pickle.loads(pickle.dumps(model)).scheduler == client.scheduler.address
     assert model.scheduler is client
+    assert clone(cass.RandomWalkClassifier(model)).method.scheduler is client
 
 
 def test_a_worker_killed_midway_changes_nothing(client, local_labels):

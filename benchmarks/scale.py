@@ -67,7 +67,7 @@ def banking() -> tuple[Any, Any]:
     """All 3,080 texts, through the command, which needs the extra `encoders`."""
     with tempfile.TemporaryDirectory() as folder:
         saved, texts = Path(folder, "x.npy"), data_file("texts/banking77.csv")
-        arguments = ["cluster", texts, "--text", "text", "--truth", "label", "-k", "1"]
+        arguments = ["cluster", texts, "--text", "text", "--truth", "intent", "-k", "1"]
         arguments += [
             "--encoder",
             "sentence-transformers/all-MiniLM-L6-v2",
@@ -75,7 +75,7 @@ def banking() -> tuple[Any, Any]:
             saved,
         ]
         subprocess.run([sys.executable, "-m", "cass", *arguments], check=True, capture_output=True)
-        return np.load(saved), cass.load_samples(texts, text="text", truth="label").truth
+        return np.load(saved), cass.load_samples(texts, text="text", truth="intent").truth
 
 
 def speed(environment: str) -> None:

@@ -104,12 +104,10 @@ def cubes() -> None:
 def memory(folder: str | None = None) -> None:
     """A scene of 1,000 × 1,000 × 200: five materials in fields, with noise."""
     if folder:
-        found = command(Path(folder, "scene.npy"), "-k", 5, "--cube", "--truth", Path(folder, "gt.npy"),
-                        "-o", Path(folder, "labels.npy"))  # fmt: skip
+        scene, truth, labels = (Path(folder, f"{name}.npy") for name in ("scene", "gt", "labels"))
+        found = command(scene, "-k", 5, "--cube", "--truth", truth, "-o", labels)
         ratio = peak_gib() * 2**30 / (4 * 200 * 1000**2)
-        print(
-            f"{found['accuracy']:.1%} right in {found['seconds']:.0f} s, in {ratio:.2f} times its size"
-        )
+        print(f"{found['accuracy']:.1%} right in {found['seconds']:.0f} s and {ratio:.2f} sizes")
         return
     rng, (y, x) = np.random.default_rng(0), np.indices((1000, 1000))
     truth, spectra = (y // 90 + 2 * (x // 70)) % 5, (2 + rng.random((5, 200))).astype(np.float32)

@@ -103,7 +103,7 @@ def count() -> None:
 
 
 def predict() -> None:
-    """The quarter is scored under the match of clusters to classes that is best for all together."""
+    """The quarter is scored under the match of clusters to classes that is best for all."""
 
     def measure(X: Any, truth: Any, k: int) -> list[float]:
         old, new, old_truth, new_truth = train_test_split(X, truth, random_state=0)

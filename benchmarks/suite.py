@@ -84,6 +84,9 @@ def accuracy() -> None:
 
 
 def rivals() -> None:
+    """With the very vote that CASS has. By default the rivals favour the linear view."""
+    cass.KNNGraph._signed_say = cass.LSR._signed_say = 1.0
+
     def measure(X: Any, truth: Any, k: int) -> list[float]:
         return [
             right(truth, kind(k, random_state=0).fit_predict(X))

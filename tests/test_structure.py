@@ -7,7 +7,7 @@ SOURCE = Path(cass.__file__).parent
 STAGES = [
     *("runtime", "read", "write", "encode", "prepare", "views", "solvers", "coefficients"),
     *("affinity", "labels", "subspaces", "pipeline", "motion", "video", "estimators"),
-    *("experiments", "explain", "plot", "report", "reproduce", "cli"),
+    *("datasets", "metrics", "explain", "plot", "report", "reproduce", "cli"),
 ]
 
 

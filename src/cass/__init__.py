@@ -24,12 +24,12 @@ _HOMES = {
     "Solution": "solvers.solution",
     "Subspace": "subspaces.subspace",
     "TraceLasso": "estimators.regressor",
-    "clustering_accuracy": "experiments.accuracy",
+    "clustering_accuracy": "metrics",
     "cube_views": "views.neighbourhoods",
     "load_model": "estimators.storage",
     "load_samples": "read",
     "load_tracks": "read",
-    "make_subspaces": "experiments.synthetic",
+    "make_subspaces": "datasets",
     "picture_views": "views.gradients",
     "save_model": "estimators.storage",
     "self_representation": "coefficients.trace_lasso",
@@ -39,6 +39,7 @@ _HOMES = {
 if TYPE_CHECKING:
     from cass import plot as plot
     from cass.coefficients.trace_lasso import self_representation as self_representation
+    from cass.datasets import make_subspaces as make_subspaces
     from cass.estimators.cass import CASS as CASS
     from cass.estimators.ensc import EnSC as EnSC
     from cass.estimators.knn import KNNGraph as KNNGraph
@@ -52,8 +53,7 @@ if TYPE_CHECKING:
     from cass.estimators.ssc import SSC as SSC
     from cass.estimators.storage import load_model as load_model
     from cass.estimators.storage import save_model as save_model
-    from cass.experiments.accuracy import clustering_accuracy as clustering_accuracy
-    from cass.experiments.synthetic import make_subspaces as make_subspaces
+    from cass.metrics import clustering_accuracy as clustering_accuracy
     from cass.read import Dataset as Dataset
     from cass.read import load_samples as load_samples
     from cass.read import load_tracks as load_tracks

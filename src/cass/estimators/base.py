@@ -65,6 +65,10 @@ class SubspaceClusterer(
     views: Views = "auto"
     max_samples: Limit = "auto"
 
+    # The rivals' graphs sort faces by lighting, in the centred views, about as stably as they sort
+    # them by person in the linear one. So for them the other views must win by this much more.
+    _signed_say = 0.05
+
     @abstractmethod
     def _levels(self, n_samples: int) -> tuple[float, ...]:
         """Check the method's own parameters and limits, and give the penalty levels to try."""
@@ -202,6 +206,7 @@ class SubspaceClusterer(
             max_samples=limit,
             robust=getattr(self, "loss", None) == "absolute",
             seed=check_random_state(self.random_state).randint(2**31 - 1),
+            signed_say=self._signed_say,
         )
 
     def _store_labels(self, result: Result, source: Source) -> None:

@@ -115,6 +115,8 @@ class CASS(SubspaceClusterer):
     Lu, Feng, Lin and Yan. Correlation Adaptive Subspace Segmentation by Trace Lasso. ICCV 2013.
     """
 
+    _signed_say = 1.0
+
     def __init__(
         self,
         n_clusters: Count = 8,

@@ -17,7 +17,8 @@ class Recipe:
     """A method and the shared parameters, as `CASS` documents them, with None for an open choice.
 
     `levels` are the penalty levels that `method` may be called with. The first is used in every
-    view, and the others only on clean data.
+    view, and the others only on clean data. `signed_say` multiplies the votes of the views in which
+    the sign counts.
     """
 
     method: Method
@@ -30,6 +31,7 @@ class Recipe:
     max_samples: int
     robust: bool
     seed: int
+    signed_say: float
 
     @property
     def rules(self) -> tuple[str | int, ...]:

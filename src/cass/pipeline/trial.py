@@ -69,10 +69,11 @@ class Trial:
 
         stability = vote.stability(by_graph)
         gaps = [vote.eigengap(each.spectrum.values, n_clusters) for each in analyses]
+        say = sight.say * (recipe.signed_say if sight.space.signed else 1)
         cuts, weights = [], []
         for group, gap in zip(by_graph, gaps, strict=True):
             for cut in map(sight.copies.by_row, group):
                 cuts.append(cut)
                 fullness = vote.fullness(cut, n_clusters)
-                weights.append(sight.say * vote.weight(stability, gap, fullness))
+                weights.append(say * vote.weight(stability, gap, fullness))
         return cls(solved, analyses[0], cuts, weights, gaps, stability)

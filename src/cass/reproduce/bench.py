@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cass.estimators.base import SubspaceClusterer
-from cass.experiments.accuracy import clustering_accuracy
+from cass.metrics import clustering_accuracy
 from cass.reproduce.data import Task
 from cass.reproduce.protocol import METHODS
 from cass.runtime.arrays import Array

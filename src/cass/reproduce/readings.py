@@ -11,9 +11,9 @@ import numpy as np
 from sklearn.metrics.cluster import contingency_matrix
 
 from cass.affinity.graphs import angular, symmetric
-from cass.experiments.accuracy import clustering_accuracy
 from cass.labels.cuts import split
 from cass.labels.spectrum import laplacian_spectrum
+from cass.metrics import clustering_accuracy
 from cass.reproduce.data import Task
 from cass.runtime.arrays import Array
 from cass.runtime.linalg import nonzero, svd, unit_rows

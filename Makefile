@@ -1,13 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel-check
+.PHONY: demo test lint wheel-check encoders
 
 demo: .venv/product
 	$(BIN)/cass demo
 
 test: .venv/tools
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto --maxprocesses 4
 
 lint: .venv/tools
 	$(BIN)/ruff check
@@ -17,6 +17,10 @@ lint: .venv/tools
 # Install the wheel without extras in a new environment, and use it outside the checkout.
 wheel-check: .venv/tools
 	bash .ci/check-wheel $(BIN)/python
+
+# Let the tests of encoders run too. This brings PyTorch, which is large.
+encoders: .venv/tools
+	$(BIN)/python -m pip install --quiet --editable '.[encoders]' 'torch==2.13.0'
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("cass needs Python 3.11 or later: make PYTHON=python3.12")'

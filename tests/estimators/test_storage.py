@@ -50,6 +50,15 @@ def test_format_1_opens():
     assert (type(model), model.outliers, len(model.labels_)) == (cass.CASS, "auto", 90)
 
 
+@pytest.mark.parametrize("name", ["logarithmic", "counts", "pictures", "cube"])
+def test_format_2_opens(name):
+    """Between them the files hold every kind of step. Never replace them."""
+    model = cass.load_model(MODELS / f"format-2-{name}.cass")
+    with np.load(MODELS / "format-2-new.npz") as new:
+        np.testing.assert_array_equal(model.predict(new[name]), new[f"{name} labels"])
+        np.testing.assert_allclose(model.score_samples(new[name]), new[f"{name} scores"], atol=1e-4)
+
+
 @pytest.mark.filterwarnings("ignore:Trying to unpickle")  # scikit-learn's version may differ.
 def test_the_pickles_of_release_0_1_answer_as_they_did(tmp_path):
     """The file holds that release's estimators, and what they gave. Never replace it."""

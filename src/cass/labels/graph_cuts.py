@@ -101,7 +101,7 @@ def _round(embedding: Array, sizes: Array | None, n_clusters: int, seed: int) ->
         kmeans = KMeans(
             n_clusters,
             init=lambda points, count, random_state: _seeds(points, weights, count, random_state),
-            n_init=int(np.clip(120 // n_clusters, 1, 3)),
+            n_init=3 if len(rows) <= SAMPLE_SIZE else 1,
             max_iter=30,
             random_state=seed,
         )

@@ -19,7 +19,7 @@ N_ANGLES = 12
 
 # Fine cells tell faces apart, and coarse ones forgive pose and handwriting.
 CELLS = (2, 4)
-WHITENINGS = (1e-3, 2e-2)
+WHITENINGS = (2e-3, 2e-2)
 
 _BLOCK = 64  # pictures whose channels fit in the cache
 

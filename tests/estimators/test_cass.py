@@ -26,6 +26,10 @@ def test_explicit_parameters_give_algorithm_2():
     assert (model.alpha_, model.n_components_, model.n_candidates_) == (0.05, 12, None)
 
 
+def test_clusters_are_numbered_as_they_first_appear():
+    assert list(dict.fromkeys(CASS(4).fit_predict(U))) == [0, 1, 2, 3]
+
+
 def test_without_pca_the_absolute_loss_sees_the_original_features():
     X, options = U[:40, :8], {"alpha": 0.7, "loss": "absolute", "tol": 1e-8}
     model = CASS(1, n_components=None, normalize=False, **options, **PAPER).fit(X)

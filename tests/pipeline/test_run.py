@@ -34,7 +34,7 @@ def test_the_sample_depends_neither_on_the_order_nor_on_the_storage(model):
     order = np.random.default_rng(0).permutation(len(X))
     shuffled = sampling().fit(sp.csr_array(X[order]))
     np.testing.assert_array_equal(np.sort(order[shuffled.sample_indices_]), model.sample_indices_)
-    np.testing.assert_array_equal(shuffled.labels_, model.labels_[order])
+    assert clustering_accuracy(model.labels_[order], shuffled.labels_) == 1
 
 
 @pytest.mark.parametrize("n_clusters", [4, "auto"])

@@ -82,7 +82,7 @@ COUNT = Group(
 
 TRUTH = Group(
     option("--truth", metavar="NAME",
-           help="Known classes, for scoring only: a column, a variable, FILE[:COLUMN] or 'folders'."),
+           help="Known classes, to score by: a column, a variable, FILE[:COLUMN] or 'folders'."),
 )  # fmt: skip
 
 OUTPUT = Group(

@@ -2,7 +2,8 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from numbers import Real
 from typing import Any, Self
@@ -104,8 +105,7 @@ class SubspaceClusterer(
 
         Give another scene to a model of a cube as height × width × bands.
         """
-        source = self._source(X)
-        with workers(self.n_jobs):
+        with self._reading(X) as source:
             smoothed = self._smoothed(source, getattr(X, "shape", ()))
             return np.concatenate(source.map(partial(_labels, self._predictor, smoothed)))
 
@@ -135,17 +135,20 @@ class SubspaceClusterer(
     def _n_features_out(self) -> int:
         return self.n_clusters_
 
-    def _source(self, X: Matrix) -> Source:
+    @contextmanager
+    def _reading(self, X: Matrix) -> Iterator[Source]:
+        """New samples, with the threads, or for a Dask array the cluster, to work on them."""
         check_is_fitted(self, "_predictor")
         if getattr(X, "ndim", 0) > 2:  # a cube, or a stack of pictures
             is_cube = X.shape[-1] == self.n_features_in_
             X = X.reshape(X.shape[0] * X.shape[1] if is_cube else X.shape[0], -1)
-        client = getattr(self, "scheduler", None) if hasattr(X, "dask") else None
-        return as_source(validate_samples(self, X, reset=False, lazy=True), client)
+        samples = validate_samples(self, X, reset=False, lazy=True)
+        scheduler = getattr(self, "scheduler", None) if hasattr(X, "dask") else None
+        with connected(scheduler) as client, workers(self.n_jobs):
+            yield as_source(samples, client)
 
     def _apply(self, action: Callable[[Predictor, Matrix], Array], X: Matrix) -> Array:
-        source = self._source(X)
-        with workers(self.n_jobs):
+        with self._reading(X) as source:
             return np.concatenate(source.map(partial(_call, action, self._predictor)))
 
     def _smoothed(self, source: Source, shape: tuple[int, ...]) -> Array | None:

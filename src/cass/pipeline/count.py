@@ -6,8 +6,7 @@ import numpy as np
 
 from cass.labels.count import CLEAR_JUMP, Opinion, score_counts
 from cass.pipeline.recipe import LINK_COUNTS, Recipe
-from cass.pipeline.search import no_graph, solve, solve_weakly
-from cass.pipeline.trial import Solved
+from cass.pipeline.solving import Solved, no_graph, solve, solve_weakly
 from cass.prepare.copies import BURSTS_A_CLUSTER
 from cass.prepare.rows import spread_evenly
 from cass.runtime.parallel import map_blocks

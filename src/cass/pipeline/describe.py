@@ -33,7 +33,9 @@ def describe(study: Study, verdict: Verdict, blanks: Blanks) -> Clustering:
     report("describing the clusters")
     sight = verdict.trials[0].solved.sight
     space, copies, points = sight.space, sight.copies, sight.points
-    labels = number_by_appearance(verdict.labels[copies.distinct])
+    in_input_order = copies.group[np.argsort(study.rows)]
+    labels = verdict.labels[copies.distinct]
+    labels[in_input_order] = number_by_appearance(labels[in_input_order])
     placed = labels >= 0
     rule = fit_rule(points, labels, signed=space.signed)
     members = members_of_each(labels)

@@ -73,7 +73,8 @@ def _by_value(samples: Matrix, usable: Array, keys: Array) -> Array:
 
     def coordinate(block: Matrix) -> Array:
         block = block if sp.issparse(block) else np.nan_to_num(block)
-        return np.round(divide_rows(block, lengths(block)) @ axis, 9)  # type: ignore[no-any-return]
+        rounded: Array = np.round(divide_rows(block, lengths(block)) @ axis, 9)
+        return rounded
 
     ordered: Array = usable[np.lexsort([keys[usable], map_rows(coordinate, samples, usable)])]
     return ordered

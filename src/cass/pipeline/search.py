@@ -6,20 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cass.coefficients.method import Prepared
 from cass.labels import vote
 from cass.labels.cuts import embed, split
 from cass.pipeline.exact_fit import exact_fit
 from cass.pipeline.recipe import Recipe
-from cass.pipeline.trial import Solved, Trial
+from cass.pipeline.solving import Entry, Solved, no_graph, solve, solve_weakly
+from cass.pipeline.trial import Trial
 from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array
 from cass.runtime.parallel import map_blocks
-from cass.views.view import Sight, Study, View
-
-# A weak penalty is tried where a typical point is this near the span of its neighbours. Faces and
-# digits are at 0.15 to 0.5, and gain nothing from it.
-CLEAN_RESIDUAL = 0.1
+from cass.views.view import Study, View
 
 # The other views are not tried if the first weighs as much as identical cuts with an eigengap of
 # 1 + DECISIVE_GAP / √(k − 1). Cuts into many clusters are seldom identical by chance.
@@ -31,12 +27,6 @@ PILOT_SIZE = 1_500
 PILOT_SIZE_A_CLUSTER = 25
 FINALIST_SHARE = 0.1
 MOST_FINALISTS = 2
-
-Entry = tuple[View, float]  # a view, and a level of the penalty
-
-
-class EmptyGraph(ValueError):
-    """Every coefficient is 0."""
 
 
 @dataclass(frozen=True)
@@ -67,22 +57,24 @@ class Verdict:
 def search(study: Study, views: Sequence[View], recipe: Recipe) -> Verdict:
     """Cluster the samples of a study whose number of clusters is known."""
     assert study.n_clusters is not None
-    n_samples, pilot_size = (
-        len(study.rows),
-        max(PILOT_SIZE, PILOT_SIZE_A_CLUSTER * study.n_clusters),
-    )
-    if n_samples > 2 * pilot_size and len(views) * len(recipe.levels) > 1:
-        sample = study.take(spread_evenly(np.arange(n_samples), pilot_size))
-        pilot = _contest(sample, views, recipe)
-        finalists = _voters(sample, pilot, FINALIST_SHARE, recipe)[:MOST_FINALISTS]
-        entries = [(trial.solved.view, trial.solved.level) for trial in finalists]
-        trials = _try(study, solve(study, entries, recipe), recipe, large=True)
+    if finalists := _pilot(study, views, recipe):
+        trials = _try(study, solve(study, finalists, recipe), recipe, large=True)
     else:
         trials = _contest(study, views, recipe)
     if not trials:
         raise no_graph(study, views)
     trials = _voters(study, trials, vote.LEAST_WEIGHT, recipe)
     return Verdict(_labels(trials, study.n_clusters, recipe), trials, study.n_clusters)
+
+
+def _pilot(study: Study, views: Sequence[View], recipe: Recipe) -> list[Entry]:
+    """The views that do best on a sample of a large study. None at all if it needs no pilot."""
+    size = max(PILOT_SIZE, PILOT_SIZE_A_CLUSTER * (study.n_clusters or 1))
+    if len(study.rows) <= 2 * size or len(views) * len(recipe.levels) == 1:
+        return []
+    sample = study.take(spread_evenly(np.arange(len(study.rows)), size))
+    best = _voters(sample, _contest(sample, views, recipe), FINALIST_SHARE, recipe)
+    return [(trial.solved.view, trial.solved.level) for trial in best[:MOST_FINALISTS]]
 
 
 def _contest(study: Study, views: Sequence[View], recipe: Recipe) -> list[Trial]:
@@ -98,57 +90,6 @@ def _contest(study: Study, views: Sequence[View], recipe: Recipe) -> list[Trial]
             return trials
     ranked = [trial.solved for trial in _ranked(trials)]
     return trials + _try(study, solve_weakly(ranked, recipe), recipe)
-
-
-def solve(study: Study, entries: Sequence[Entry], recipe: Recipe) -> list[Solved]:
-    """The coefficients in each view that applies, tells enough samples apart, and links some."""
-    sights = map_blocks(lambda entry: entry[0].see(study), entries, "preparing")
-    solved = [
-        Solved(view, level, sight, recipe.method(_prepared(sight), level))
-        for (view, level), sight in zip(entries, sights, strict=True)
-        if sight is not None and len(sight.points) >= max(2, study.n_clusters or 2)
-    ]
-    return [each for each in solved if each.has_links]
-
-
-def solve_weakly(ranked: Sequence[Solved], recipe: Recipe) -> list[Solved]:
-    """Only a nearly exact fit tells clean subspaces apart where they intersect."""
-    for best in [each for each in ranked if not each.sight.space.signed][:1]:
-        prepared = _prepared(best.sight)
-        if recipe.levels[1:] and prepared.typical_residual() < CLEAN_RESIDUAL:
-            return [
-                Solved(best.view, level, best.sight, recipe.method(prepared, level))
-                for level in recipe.levels[1:]
-            ]
-    return []
-
-
-def no_graph(study: Study, views: Sequence[View]) -> ValueError:
-    """The error that says why no view gave a graph."""
-    sights = [sight for view in views if (sight := view.see(study)) is not None]
-    n_distinct = max((len(sight.points) for sight in sights), default=0)
-    if not sights:
-        return ValueError('None of the views applies to so few features. Leave views at "auto".')
-    if n_distinct >= (wanted := max(2, study.n_clusters or 2)):
-        return EmptyGraph(
-            "Every coefficient is 0, so there is no graph to cut: alpha is too large for these "
-            'samples, or they are all orthogonal. Lower alpha, or leave it at "auto".'
-        )
-    n_samples, n_features = study.samples.shape
-    return ValueError(
-        f"n_clusters={study.n_clusters or 'auto'} needs at least {wanted} distinct samples, but "
-        f"the {n_samples} usable samples of {n_features} feature(s) hold {n_distinct}."
-        + (
-            ""
-            if any(s.space.affine for s in sights)
-            else " Multiples of a sample count as its copies."
-        )
-    )
-
-
-def _prepared(sight: Sight) -> Prepared:
-    points = sight.points if sight.posed is None else sight.posed
-    return Prepared(points, signed=sight.space.signed)
 
 
 def _try(

@@ -1,40 +1,12 @@
-"""One view's way along the stages: coefficients, graphs, and the cuts that it puts to the vote."""
+"""From one view's coefficients to its graphs, and the cuts that it puts to the vote."""
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from cass.affinity.graphs import build_graph
-from cass.coefficients.method import Coefficients
 from cass.labels import vote
 from cass.labels.graph_cuts import Analysis, analyse, cuts_of, rounder_cut
 from cass.pipeline.recipe import LINK_COUNTS, Recipe
-from cass.runtime.arrays import Array, Matrix
-from cass.views.view import Sight, View
-
-
-@dataclass(frozen=True)
-class Solved:
-    """A view's coefficients at one level of the penalty."""
-
-    view: View
-    level: float
-    sight: Sight
-    coefficients: Coefficients
-
-    @property
-    def has_links(self) -> bool:
-        matrix = self.coefficients.matrix
-        return bool(matrix.max() > 0 or (not self.sight.space.signed and matrix.min() < 0))
-
-    def dual_gaps(self) -> Array:
-        """The duality gap of every sample of the study."""
-        copies = self.sight.copies
-        gaps: Array = np.broadcast_to(self.coefficients.gap, len(copies.distinct))[copies.group]
-        return gaps
-
-    def graph(self, rule: str | int) -> Matrix:
-        return build_graph(self.coefficients.matrix, rule, signed=self.sight.space.signed)
+from cass.pipeline.solving import Solved
+from cass.runtime.arrays import Array
 
 
 @dataclass(frozen=True)

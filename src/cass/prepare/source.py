@@ -10,6 +10,7 @@ import scipy.sparse as sp
 
 from cass.prepare.rows import row_blocks
 from cass.runtime.arrays import Array, Matrix
+from cass.runtime.dask import map_remotely
 from cass.runtime.extras import require
 from cass.runtime.parallel import map_blocks
 from cass.runtime.progress import report
@@ -46,7 +47,7 @@ class Local:
     def take(self, rows: Array) -> Matrix:
         """The given rows, which must rise."""
         if self.in_memory:
-            return self.samples[rows]
+            return self.samples[rows].astype(np.result_type(self.samples.dtype, "f4"), copy=False)
         return np.concatenate(self.map(partial(_rows_within, rows)))
 
 
@@ -67,6 +68,8 @@ class Chunked:
 
         if stage:
             report(stage)
+        if self.client is not None:  # A worker that lacks cass would leave the tasks below hanging.
+            list(map_remotely(self.client, _floats, [np.zeros(1)]))
         whole_rows = self.array.rechunk({1: -1})
         starts = np.cumsum([0, *whole_rows.chunks[0][:-1]]).tolist()
         shared = dask.delayed(partial(_map_chunk, task), traverse=False)

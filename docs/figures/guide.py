@@ -36,10 +36,11 @@ def table() -> None:
 
 def pictures() -> None:
     images = load_digits().images
+    framed = np.pad(images, ((0, 0), (1, 1), (1, 1)))
     labels = cass.CASS(10, views=cass.picture_views((8, 8)), random_state=0).fit_predict(images)
-    columns = [np.vstack(rng.choice(images[labels == label], 4, False)) for label in range(10)]
+    columns = [np.vstack(rng.choice(framed[labels == label], 4, False)) for label in range(10)]
     (ax,) = panels("four members of each cluster, drawn at random", height=3)
-    ax.imshow(np.hstack([np.pad(column, ((0, 0), (2, 2))) for column in columns]), cmap="gray_r")
+    ax.imshow(np.hstack(columns), cmap="gray_r")
     ax.set_axis_off()
 
 

@@ -150,6 +150,7 @@ def test_a_perfect_graph_gives_no_warning(method):
     assert_right(method().fit_predict(X), truth)
 
 
+@pytest.mark.filterwarnings("ignore:The cuts disagree")  # Any two may be joined.
 def test_more_components_than_clusters_keeps_each_whole(method):
     X, truth = cass.make_subspaces(6, n_features=30, angle=90, random_state=0)
     labels = method().fit_predict(X)
@@ -243,6 +244,7 @@ def test_check_estimator(method):
     assert [(r["check_name"], r["exception"]) for r in results if r["status"] == "failed"] == []
 
 
+@pytest.mark.filterwarnings("ignore:The cuts disagree")  # The search also tries a wrong k.
 def test_clone_pickle_pipeline_and_grid_search(method):
     pipeline = make_pipeline(Normalizer(), clone(method())).set_output(transform="pandas")
     name = pipeline.steps[-1][0]

@@ -90,9 +90,9 @@ def test_many_tight_blobs_are_clusters_and_not_bursts():
 
 
 def test_a_partition_that_others_rival_is_called_doubtful():
-    X, _ = make_subspaces(5, n_samples=150, n_features=12, dimension=8, random_state=0)
+    X, _ = make_subspaces(12, n_samples=40, n_features=40, noise=0.2, random_state=0)
     with pytest.warns(UserWarning, match="cuts disagree"):
-        assert cass.KNNGraph(5, random_state=0).fit(X).agreement_ < 0.6
+        assert CASS(3, random_state=0).fit(X).agreement_ < 0.6
 
 
 def test_counts_are_weighted_however_they_are_stored():

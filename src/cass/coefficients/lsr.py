@@ -38,7 +38,9 @@ def _by_all_others(points: Array, alpha: float) -> Array:
     # 1 − Hᵢᵢ is summed from its parts, because a subtraction would cancel for a small alpha.
     outside = np.maximum(1 - np.vecdot(left, left), 0) if len(points) > len(values) else 0
     remainder = outside + left**2 @ (alpha / (values**2 + alpha))
-    coef: Array = (left * (values**2 / (values**2 + alpha)) / remainder[:, None]) @ left.T
+    # If `left` is square, H and H − I are equal off the diagonal, and the second does not cancel.
+    factors = (values**2 if len(points) > len(values) else -alpha) / (values**2 + alpha)
+    coef: Array = (left * factors / remainder[:, None]) @ left.T
     np.fill_diagonal(coef, 0)
     return coef
 

@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from cass.labels.graph_cuts import REAL_GAP
+from cass.labels.vote import agreement
 from cass.pipeline.trial import Trial
 from cass.subspaces.polish import polish
 from cass.views.view import Study
 
 # In nats a feature. Planes and lines that meet gain 0.16 to 1.6, and real tables up to 0.12.
 LEAST_GAIN = 0.15
+SMALL_CHANGE = 0.25  # A smaller one to a linear view's own cut needs less gain, in proportion.
 
 # Samples with a zero in some column lie exactly in a subspace, which says nothing of their cluster.
 MOST_ZEROS = 0.02
@@ -32,6 +34,10 @@ def exact_fit(study: Study, ranked: Sequence[Trial], n_clusters: int) -> Trial |
     cuts = [ranked[0].cuts[int(np.argmax(ranked[0].weights))]]
     cuts += [cut for trial in linear for cut in trial.cuts[::3]]
     found = polish(sight.points, [cut[sight.copies.distinct] for cut in cuts], n_clusters)
-    if found is None or found[1] < LEAST_GAIN:
+    if found is None:
         return None
-    return replace(linear[0], cuts=[sight.copies.by_row(found[0])], weights=[1.0])
+    labels, gain = sight.copies.by_row(found[0]), found[1]
+    change = 1 - agreement(labels, cuts[0]) if linear[0] is ranked[0] else 1
+    if change <= 0 or gain < LEAST_GAIN * min(1, change / SMALL_CHANGE):
+        return None
+    return replace(linear[0], cuts=[labels], weights=[1.0])

@@ -8,6 +8,11 @@ from cass.pipeline.recipe import LINK_COUNTS, Recipe
 from cass.pipeline.solving import Solved
 from cass.runtime.arrays import Array
 
+# A cluster of a dozen samples may show in only one of the graphs. So the usual cut of a graph with
+# so wide an eigengap counts as at least this stable. Both were set on 500 and 15 synthetic points.
+WIDE_GAP = 4.5
+WIDE_GAP_STABILITY = 0.8
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -44,8 +49,9 @@ class Trial:
         say = sight.say * (recipe.signed_say if sight.space.signed else 1)
         cuts, weights = [], []
         for group, gap in zip(by_graph, gaps, strict=True):
-            for cut in map(sight.copies.by_row, group):
+            for place, cut in enumerate(map(sight.copies.by_row, group)):
+                speaks_for_itself = place == 0 and gap > WIDE_GAP
+                trust = max(stability, WIDE_GAP_STABILITY) if speaks_for_itself else stability
                 cuts.append(cut)
-                fullness = vote.fullness(cut, n_clusters)
-                weights.append(say * vote.weight(stability, gap, fullness))
+                weights.append(say * vote.weight(trust, gap, vote.fullness(cut, n_clusters)))
         return cls(solved, analyses[0], cuts, weights, gaps, stability)

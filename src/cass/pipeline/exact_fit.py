@@ -8,7 +8,7 @@ import numpy as np
 from cass.labels.graph_cuts import REAL_GAP
 from cass.labels.vote import agreement
 from cass.pipeline.trial import Trial
-from cass.subspaces.polish import polish
+from cass.subspaces.polish import MAX_FEATURES, polish
 from cass.views.view import Study
 
 # In nats a feature. Planes and lines that meet gain 0.16 to 1.6, and real tables up to 0.12.
@@ -28,9 +28,9 @@ def exact_fit(study: Study, ranked: Sequence[Trial], n_clusters: int) -> Trial |
     linear = [trial for trial, space in spaces if not space.signed and space.smoothing is None]
     if not linear or (linear[0] is not ranked[0] and min(ranked[0].gaps) > REAL_GAP):
         return None
-    if (study.samples != 0).mean() < 1 - MOST_ZEROS:
-        return None
     sight = linear[0].solved.sight
+    if sight.points.shape[1] > MAX_FEATURES or (study.samples != 0).mean() < 1 - MOST_ZEROS:
+        return None
     cuts = [ranked[0].cuts[int(np.argmax(ranked[0].weights))]]
     cuts += [cut for trial in linear for cut in trial.cuts[::3]]
     found = polish(sight.points, [cut[sight.copies.distinct] for cut in cuts], n_clusters)

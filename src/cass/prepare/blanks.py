@@ -29,7 +29,7 @@ class Blanks:
     def fit(cls, samples: Matrix, *, zero_is_blank: bool) -> "Blanks":
         if sp.issparse(samples) or samples.shape[1] < LEAST_FEATURES:
             return cls(zero_is_blank)
-        lows, highs = np.fmin.reduce(samples, axis=1), np.fmax.reduce(samples, axis=1)
+        lows, highs = _ranges(samples)
         if not (varied := lows < highs).any():
             return cls(zero_is_blank)
         low, high = float(lows[varied].min()), float(highs[varied].max())
@@ -39,7 +39,15 @@ class Blanks:
         if sp.issparse(block):
             empty: Array = self.zero_is_blank & (lengths(block) == 0)
             return empty
-        lows, highs = np.fmin.reduce(block, axis=1), np.fmax.reduce(block, axis=1)
+        lows, highs = _ranges(block)
         marked = np.where(lows == 0, self.zero_is_blank, (lows < self.low) | (lows > self.high))
         blank: Array = np.isnan(lows) | ((lows == highs) & marked)
         return blank
+
+
+def _ranges(rows: Array) -> tuple[Array, Array]:
+    """Each row's least and greatest value, NaN aside. Only rows with NaN take the slow way."""
+    lows, highs = rows.min(axis=1), rows.max(axis=1)
+    gaps = np.isnan(lows)
+    lows[gaps], highs[gaps] = np.fmin.reduce(rows[gaps], axis=1), np.fmax.reduce(rows[gaps], axis=1)
+    return lows, highs

@@ -26,10 +26,10 @@ def polish(points: Array, starts: Sequence[Array], n_clusters: int) -> tuple[Arr
     """Alternate between fitting each cluster's shape (Tyler, 1987) and moving the samples.
 
     Gives the best labels that any start leads to, and by how many nats a feature they explain a
-    sample better than the first start does. None if there are too many features or too few samples.
+    sample better than the first start does. None if there are too few samples.
     """
     n_features = points.shape[1]
-    if n_features > MAX_FEATURES or n_clusters < 2:
+    if n_clusters < 2:
         return None
     rows = spread_evenly(np.arange(len(points)), MEMBERS * n_clusters)
     unit = unit_rows(points)

@@ -11,6 +11,7 @@ import scipy.sparse as sp
 
 from cass.prepare.source import Source
 from cass.runtime.arrays import Array, Matrix
+from cass.runtime.compiling import compiled
 
 
 @dataclass(frozen=True)
@@ -44,24 +45,37 @@ class Census:
 
 def _count(block: Matrix, start: int) -> tuple[Array, int]:
     if sp.issparse(block):
-        totals = np.r_[np.zeros(1, np.uint64), np.cumsum(_mix(block.data, block.indices))]
-        return np.diff(totals[block.indptr]), 0
+        return _hash_rows(_bits(block.data), block.indices.astype(int), block.indptr.astype(int)), 0
     n_missing = block.size - np.count_nonzero(np.isfinite(block))
     if n_missing and np.isinf(block).any():
         row, column = np.argwhere(np.isinf(block))[0]
         raise ValueError(
             f"X contains infinity at row {start + row}, column {column} (counted from 0)."
         )
-    values = np.where(np.isnan(block), np.inf, block) if n_missing else block
-    return _mix(values, np.arange(block.shape[1])).sum(axis=1), int(n_missing)
+    values = np.where(np.isnan(block), np.inf, block) if n_missing else block  # NaN has many forms.
+    starts = np.arange(len(block) + 1) * block.shape[1]
+    return _hash_rows(_bits(values.ravel()), np.empty(0, int), starts), int(n_missing)
 
 
-def _mix(values: Array, columns: Array) -> Array:
-    """Scramble the bits of each value with its column. Zeros give 0, so they need not be stored."""
+def _bits(values: Array) -> Array:
     bits: Array = (values + 0.0).view(np.uint64)  # Adding 0 turns −0 into 0.
-    bits ^= bits >> np.uint64(37)
-    bits *= (2 * columns.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    bits ^= bits >> np.uint64(31)
-    bits *= np.uint64(0xBF58476D1CE4E5B9)
-    bits ^= bits >> np.uint64(29)
     return bits
+
+
+@compiled
+def _hash_rows(values: Array, columns: Array, starts: Array) -> Array:
+    """Sum each value's bits, scrambled with its column. Zeros add 0, so they need not be stored.
+
+    With no `columns`, the rows are dense.
+    """
+    keys = np.zeros(len(starts) - 1, np.uint64)
+    for row in range(len(keys)):
+        key = np.uint64(0)
+        for at in range(starts[row], starts[row + 1]):
+            column = columns[at] if len(columns) else at - starts[row]
+            bits = values[at] ^ (values[at] >> np.uint64(37))
+            bits *= np.uint64(2 * column + 1) * np.uint64(0x9E3779B97F4A7C15)
+            bits = (bits ^ (bits >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
+            key += bits ^ (bits >> np.uint64(29))
+        keys[row] = key
+    return keys

@@ -1,4 +1,4 @@
-"""New samples, the number of clusters, outliers, missing values, gross errors, and their cost.
+"""The number of clean subspaces, outliers, missing values, few labels, and gross errors.
 
 Usage: python benchmarks/beyond_labels.py [PART ...]
 """
@@ -8,12 +8,10 @@ import warnings
 from typing import Any
 
 import numpy as np
-from common import SEEDS, heading, mnist_500, mnist_test, percent, row, seconds_by_stage, yale_b
-from sklearn.datasets import load_digits
+from common import SEEDS, heading, mnist_500, percent, row, yale_b
 from sklearn.metrics import roc_auc_score
-from sklearn.model_selection import train_test_split
 
-from cass import CASS, clustering_accuracy, make_subspaces
+from cass import CASS, RandomWalkClassifier, clustering_accuracy, make_subspaces
 
 
 def five_subspaces(seed: int, n_outliers: int = 0) -> tuple[Any, Any]:
@@ -26,18 +24,6 @@ def faces_and_digits(seed: int) -> tuple[Any, Any]:
     digits = np.random.default_rng(seed).choice(mnist_500()[0], 100, replace=False)
     framed = np.pad(digits.reshape(-1, 28, 28), ((0, 0), (2, 2), (2, 2))).reshape(100, -1)
     return np.r_[faces, framed], np.r_[people.astype(int), np.full(100, -1)]
-
-
-def new_samples() -> None:
-    heading("fitted on three quarters of", "the fit, %", "the other quarter, %")
-    for name, (X, truth) in (("Yale B 10", yale_b(10)), ("digits", load_digits(return_X_y=True))):
-        pairs = []
-        for seed in SEEDS:
-            old, new, old_truth, new_truth = train_test_split(X, truth, random_state=seed)
-            model = CASS(10, random_state=seed).fit(old)
-            placed = clustering_accuracy(new_truth, model.predict(new))
-            pairs.append((clustering_accuracy(old_truth, model.labels_), placed))
-        row(name, *map(percent, np.transpose(pairs)))
 
 
 def count() -> None:
@@ -57,14 +43,6 @@ def count() -> None:
             found, lead = chosen(X, seed)
             right, leads = right + (found == k), [*leads, lead]
     row("subspaces of R⁶⁰", "2 to 11", f"right in {right} of {len(leads)}", f"≥ {min(leads):.1f}")
-    real = {f"Yale B {k}": yale_b(k) for k in (5, 8, 10, 38)}
-    for name, (X, truth) in {
-        **real,
-        "digits": load_digits(return_X_y=True),
-        "MNIST 500": mnist_500(),
-    }.items():
-        found, leads = zip(*(chosen(X, seed) for seed in SEEDS), strict=True)
-        row(name, len(set(truth)), ", ".join(map(str, sorted(set(found)))), f"{np.mean(leads):.1f}")
 
 
 def outliers() -> None:
@@ -106,10 +84,24 @@ def missing() -> None:
         row(name, f"{share:.0%}", *map(percent, np.transpose(results)))
 
 
+def few_labels() -> None:
+    X, truth = yale_b(10)
+    results = []
+    for seed in SEEDS:
+        rng = np.random.default_rng(seed)
+        given = np.concatenate(
+            [rng.choice(np.flatnonzero(truth == p), 4, False) for p in set(truth)]
+        )
+        known = np.where(np.isin(np.arange(len(X)), given), truth.astype(int), -1)
+        filled = RandomWalkClassifier(random_state=seed).fit(X, known).transduction_
+        results.append(np.mean((filled == truth)[known < 0]))
+    print(f"\nYale B 10, four labels a person: {percent(results)} % of the others right")
+
+
 def corruption() -> None:
     heading("pixels replaced", "squared, %", "absolute, %")
     X, truth = yale_b(10)
-    for share in (0, 0.1, 0.2, 0.3):
+    for share in (0.1, 0.3):
         results = []
         for seed in SEEDS:
             rng = np.random.default_rng(seed)
@@ -121,25 +113,8 @@ def corruption() -> None:
         row(f"{share:.0%}", *map(percent, np.transpose(results)))
 
 
-def cost() -> None:
-    """All that follows the labels counts, so this is an upper bound."""
-    heading("data", "time added to the fit, %")
-    sets = {"Yale B 10": yale_b(10), "Yale B 38": yale_b(38),
-            "digits": load_digits(return_X_y=True), "MNIST 10,000": mnist_test()}  # fmt: skip
-    for name, (X, truth) in sets.items():
-        shares = []
-        for seed in SEEDS:
-            with seconds_by_stage() as stages:
-                CASS(len(set(truth)), random_state=seed).fit(X)
-            added = stages["describing the clusters"]
-            shares.append(added / (stages.total() - added))
-        row(name, percent(shares))
-
-
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", "The clusters are weak")
-    parts = {
-        part.__name__: part for part in (new_samples, count, outliers, missing, corruption, cost)
-    }
+    warnings.filterwarnings("ignore", "The c(lusters are weak|uts disagree)")
+    parts = {part.__name__: part for part in (count, outliers, missing, few_labels, corruption)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -7,9 +7,7 @@ import subprocess
 import sys
 import time
 import warnings
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from subprocess import PIPE
@@ -18,9 +16,8 @@ from typing import Any
 import numpy as np
 
 import cass
-from cass.runtime.progress import watching
 
-SEEDS = range(5)
+SEEDS = range(3)
 
 
 def data_file(name: str) -> Path:
@@ -61,21 +58,6 @@ def fashion() -> tuple[Any, Any]:
 def timed(work: Callable[[], Any]) -> tuple[Any, float]:
     start = time.perf_counter()
     return work(), time.perf_counter() - start
-
-
-@contextmanager
-def seconds_by_stage() -> Iterator[Counter[str]]:
-    seconds: Any = Counter()
-    current, since = "preparing", time.perf_counter()
-
-    def switch(stage: str, *_: int) -> None:
-        nonlocal current, since
-        seconds[current] += time.perf_counter() - since
-        current, since = stage, time.perf_counter()
-
-    with watching(switch):
-        yield seconds
-    switch("")
 
 
 def peak_gib() -> float:

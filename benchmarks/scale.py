@@ -1,6 +1,7 @@
 """The default on large inputs, and with many clusters.
 
-Usage: python benchmarks/scale.py speed|million RELEASE_ENVIRONMENT
+Usage: python benchmarks/scale.py speed RELEASE_ENVIRONMENT [PART_OF_A_NAME]
+       python benchmarks/scale.py million RELEASE_ENVIRONMENT
        python benchmarks/scale.py dask|sparse|sampling
 
 Where memory is measured, the work runs in a new process.
@@ -78,7 +79,7 @@ def banking() -> tuple[Any, Any]:
         return np.load(saved), cass.load_samples(texts, text="text", truth="intent").truth
 
 
-def speed(environment: str) -> None:
+def speed(environment: str, only: str = "") -> None:
     """The two sides take turns, so that a change in the machine's load falls on both."""
     X, truth = embeddings("banking77", "tweets")
     names, sizes = np.unique(truth, return_counts=True)
@@ -95,6 +96,8 @@ def speed(environment: str) -> None:
         "data", "k", "CASS, %", "scikit-learn, %", "CASS, s", "scikit-learn, s", "times as fast"
     )
     for name, (X, truth) in works.items():
+        if only not in name:
+            continue
         k, runs = len(set(truth)), []
         for seed in range(N_ROUNDS if k < 300 else 1):
             theirs = SpectralClustering(
@@ -106,6 +109,8 @@ def speed(environment: str) -> None:
             runs.append([[100 * cass.clustering_accuracy(truth, labels), s] for labels, s in fits])
         right, seconds = np.mean(runs, axis=0)[:, 0], np.median(runs, axis=0)[:, 1]
         row(name, k, *right.round(1), *seconds.round(2), f"{seconds[1] / seconds[0]:.2f}")
+    if only not in name:
+        return
     with Release(environment) as release:
         labels, seconds, _ = release.fit(X, k)
     print(
@@ -159,7 +164,7 @@ def dask(n_chunks: int = 100, size: int = 100_000) -> None:
 def sampling() -> None:
     X, truth = fashion()
     heading("`max_samples`", "% right", "seconds")
-    for limit in (5_000, 20_000, "auto", None):
+    for limit in (5_000, "auto", None):
         model = cass.CASS(10, max_samples=limit, random_state=0)
         row(limit, *np.round(measure(model, lambda: (X, truth))[:2], 1))
 

@@ -1,6 +1,6 @@
 """The default on large inputs, and with many clusters.
 
-Usage: python benchmarks/scale.py speed RELEASE_ENVIRONMENT [PART_OF_A_NAME]
+Usage: python benchmarks/scale.py speed [PART_OF_A_NAME]
        python benchmarks/scale.py million RELEASE_ENVIRONMENT
        python benchmarks/scale.py dask|sparse|sampling
 
@@ -79,7 +79,7 @@ def banking() -> tuple[Any, Any]:
         return np.load(saved), cass.load_samples(texts, text="text", truth="intent").truth
 
 
-def speed(environment: str, only: str = "") -> None:
+def speed(only: str = "") -> None:
     """The two sides take turns, so that a change in the machine's load falls on both."""
     X, truth = embeddings("banking77", "tweets")
     names, sizes = np.unique(truth, return_counts=True)
@@ -109,13 +109,6 @@ def speed(environment: str, only: str = "") -> None:
             runs.append([[100 * cass.clustering_accuracy(truth, labels), s] for labels, s in fits])
         right, seconds = np.mean(runs, axis=0)[:, 0], np.median(runs, axis=0)[:, 1]
         row(name, k, *right.round(1), *seconds.round(2), f"{seconds[1] / seconds[0]:.2f}")
-    if only not in name:
-        return
-    with Release(environment) as release:
-        labels, seconds, _ = release.fit(X, k)
-    print(
-        f"The release on {name}: {cass.clustering_accuracy(truth, labels):.2%} in {seconds:.0f} s"
-    )
 
 
 def _stored(folder: str) -> tuple[Any, Any]:

@@ -8,7 +8,7 @@ import cass
 # For your own pictures: images = cass.load_samples("folder", size=32).data
 images, digits = load_digits(return_X_y=True)
 
-model = cass.CASS(n_clusters=10, random_state=0).fit(images)
+model = cass.CASS(n_clusters=10, views=cass.picture_views((8, 8)), random_state=0).fit(images)
 print(f"accuracy: {cass.clustering_accuracy(digits, model.labels_):.1%}")
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(10, 4.2), layout="constrained")

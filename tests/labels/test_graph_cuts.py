@@ -4,7 +4,8 @@ import scipy.sparse as sp
 
 from cass import clustering_accuracy
 from cass.labels.communities import communities
-from cass.labels.graph_cuts import analyse, cuts_of
+from cass.labels.graph_cuts import analyse, community_cut, cuts_of
+from cass.labels.kmeans import quick_kmeans
 from cass.labels.vote import consensus
 
 
@@ -32,3 +33,22 @@ def test_planted_groups_are_cut(n_clusters, n_stray_links):
 def test_communities_need_no_count():
     graph, truth = planted(9, 40, 2)
     assert clustering_accuracy(truth, communities(graph, 1)) == 1
+
+
+def test_communities_are_merged_down_to_the_count():
+    graph, truth = planted(8, 60, 6)
+    across = sp.eye_array(480, k=240) + sp.eye_array(480, k=-240)  # It pairs the groups.
+    analysis = analyse(sp.csr_array(graph + 2 * across), 4, 0, None)
+    assert communities(analysis.graph, 1).max() == 7
+    assert clustering_accuracy(truth % 4, community_cut(analysis, 4)) > 0.99
+
+
+def test_a_real_gap_needs_no_community_cut():
+    assert community_cut(analyse(planted(4, 60, 0)[0], 4, 0, None), 4) is None
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_k_means_mends_a_start_that_misses_a_cluster(seed):
+    rng, truth = np.random.default_rng(0), np.arange(1200) % 40
+    points = np.eye(40)[truth] + 0.1 * rng.normal(size=(1200, 40))
+    assert clustering_accuracy(truth, quick_kmeans(points.astype(np.float32), None, 40, seed)) == 1

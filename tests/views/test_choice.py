@@ -63,6 +63,15 @@ def test_outliers_and_gaps_are_judged_in_the_units_of_the_view():
         assert np.sqrt(np.mean(((completed - X) / X.std(axis=0))[np.isnan(partial)] ** 2)) < 1
 
 
+@pytest.mark.parametrize("view", ["linear", "affine", "logarithmic"])
+def test_new_rows_in_mixed_units_are_filled_better_than_by_the_mean(view, tmp_path):
+    X = load_wine().data
+    partial = np.where(np.random.default_rng(3).random(X.shape) < 0.1, np.nan, X)
+    cass.save_model(CASS(3, views=view, random_state=0).fit(X), tmp_path / "model")
+    errors = (cass.load_model(tmp_path / "model").complete(partial) - X) / X.std(axis=0)
+    assert np.sqrt(np.mean(errors[np.isnan(partial)] ** 2)) < 1
+
+
 def test_transformers_join_the_vote_and_are_left_unfitted(tmp_path):
     rng, truth = np.random.default_rng(0), np.arange(200) % 2
     X = rng.choice([-1, 1], (200, 20)) * (1 + 2 * (np.arange(20) % 2 == truth[:, None]))

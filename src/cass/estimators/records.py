@@ -12,6 +12,7 @@ from cass.prepare.projection import Lift, Projection
 from cass.prepare.smoothing import Smoothing
 from cass.runtime.arrays import Array
 from cass.solvers.adm import ADM
+from cass.subspaces.filler import Filler
 from cass.subspaces.gaussians import Gaussians
 from cass.subspaces.neighbours import Neighbours
 from cass.subspaces.subspace import Subspace
@@ -29,7 +30,7 @@ _RECORDS: dict[str, Any] = {
     kind.__name__: kind
     for kind in (
         *(Predictor, Space, Projection, Lift, Centring, Smoothing, Blanks),
-        *(Gaussians, Neighbours, Subspace, ADM),
+        *(Gaussians, Neighbours, Subspace, Filler, ADM),
         *(CountWeights, Edges, Gradients, Linear, Logarithms, Neighbourhoods, Scaling),
     )
 }

@@ -31,6 +31,19 @@ def contract(graph: Matrix, labels: Array) -> Matrix:
     return sp.csr_array(members.T @ (graph @ members))
 
 
+def merge(links: Array, count: int) -> Array:
+    """Join the nodes of a small dense graph into `count` groups, greedily by modularity."""
+    volumes, labels = links.sum(axis=1), np.arange(len(links))
+    gains = links - np.outer(volumes, volumes) / volumes.sum()
+    np.fill_diagonal(gains, -np.inf)
+    for _ in range(len(links) - count):
+        kept, gone = np.unravel_index(gains.argmax(), gains.shape)
+        gains[kept] = gains[:, kept] = gains[kept] + gains[gone]
+        gains[gone] = gains[:, gone] = -np.inf
+        labels[labels == gone] = kept
+    return np.unique(labels, return_inverse=True)[1]
+
+
 def modularity(graph: Matrix, labels: Array) -> float:
     """The share of the links' weight that is inside the groups, less what chance would give."""
     inside = np.repeat(labels, np.diff(graph.indptr)) == labels[graph.indices]

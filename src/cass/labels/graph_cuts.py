@@ -1,16 +1,15 @@
-"""Cut one graph in two ways, for the vote."""
+"""Cut one graph in several ways, for the vote."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
-from sklearn.cluster import KMeans
 
-from cass.labels.communities import communities, contract, improve, modularity
-from cass.labels.cuts import embed, one_for_each_value
+from cass.labels.communities import communities, contract, improve, merge, modularity
+from cass.labels.cuts import embed
+from cass.labels.kmeans import quick_kmeans
 from cass.labels.spectrum import Spectrum, laplacian_spectrum
 from cass.labels.vote import eigengap
-from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import unit_rows
 
@@ -26,7 +25,7 @@ FADING = 0.7
 # Beyond a real gap they fade sooner, or k-means would halve a large cluster and miss a small one.
 REAL_GAP = 3
 
-SAMPLE_SIZE = 1_500  # rows that place the centres of k-means, or 25 a cluster
+MOST_COMMUNITIES = 300  # Merging them takes cubic time.
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ def cuts_of(
     hard = embed(vectors, max(n_clusters, int(np.sum(values == 0))))  # No piece is left out.
     soft = unit_rows(vectors * np.exp(-FADING * values / limit).astype(np.float32))
     sizes = None if analysis.pieces is None else np.bincount(analysis.pieces)
-    cuts = [_round(each, sizes, n_clusters, seed) for each in (hard, soft)[soft_only:]]
+    cuts = [quick_kmeans(each, sizes, n_clusters, seed) for each in (hard, soft)[soft_only:]]
     if analysis.pieces is None:
         return cuts
     # The label -1 rides along as a group of its own, which no sample with links would join.
@@ -81,48 +80,34 @@ def rounder_cut(analysis: Analysis, cut: Array, points: Array, n_clusters: int, 
 
     Where clusters are overlapping clouds, eigenvectors are drawn to a tight group inside one.
     """
-    if eigengap(analysis.spectrum.values, n_clusters) > REAL_GAP or not sp.issparse(analysis.graph):
+    if _is_clear(analysis, n_clusters):
         return cut
     graph, points = analysis.graph, points.astype(np.float32)
-    rival = improve(graph, _round(points, None, n_clusters, seed) + 1)
+    rival = improve(graph, quick_kmeans(points, None, n_clusters, seed) + 1)
     return (
         rival - 1 if modularity(graph, rival) > modularity(graph, improve(graph, cut + 1)) else cut
     )
 
 
-def _round(embedding: Array, sizes: Array | None, n_clusters: int, seed: int) -> Array:
-    """A quick k-means. Rows of zeros, which the graph does not place, get -1."""
-    placed = np.flatnonzero(embedding.any(axis=1))
-    rows = spread_evenly(placed, max(SAMPLE_SIZE, 25 * n_clusters))
-    weights = np.ones(len(rows), np.float32) if sizes is None else sizes[rows].astype(np.float32)
-    sample = embedding[rows]
-    centres = one_for_each_value(sample)
-    if len(centres) > n_clusters:
-        kmeans = KMeans(
-            n_clusters,
-            init=lambda points, count, random_state: _seeds(points, weights, count, random_state),
-            n_init=3 if len(rows) <= SAMPLE_SIZE else 1,
-            max_iter=30,
-            random_state=seed,
-        )
-        centres = kmeans.fit(sample, sample_weight=weights).cluster_centers_
-    labels = np.argmax(embedding @ centres.T - np.vecdot(centres, centres) / 2, axis=1)
-    return np.where(embedding.any(axis=1), labels, -1)
+def community_cut(analysis: Analysis, n_clusters: int) -> Array | None:
+    """The graph's communities, merged down to k. None if the graph has a real gap to go by.
+
+    Large clusters have slow modes of their own. Eigenvectors may halve one and join two others.
+    """
+    if _is_clear(analysis, n_clusters) or analysis.pieces is not None:
+        return None
+    placed = analysis.spectrum.vectors.any(axis=1)
+    groups = communities(analysis.graph, 1)
+    kept, numbered = np.unique(groups[placed], return_inverse=True)
+    if not n_clusters <= len(kept) <= MOST_COMMUNITIES:
+        return None
+    merged = merge(contract(analysis.graph, groups)[kept][:, kept].toarray(), n_clusters)
+    cut = np.full(len(groups), -1)
+    cut[placed] = merged[numbered]
+    return improve(analysis.graph, cut + 1) - 1
 
 
-def _seeds(points: Array, weights: Array, count: int, rng: np.random.RandomState) -> Array:
-    """Greedy k-means++. scikit-learn's own converts to float64, and takes most of a cut's time."""
-    squares, columns = np.vecdot(points, points), np.ascontiguousarray(points.T)
-    n_tried = 2 + int(np.log(count) * (3 if count > MANY_CLUSTERS else 1))
-    # If most rows will be tried, one large product is quicker than many thin ones.
-    gram = points @ columns if 2 * count * n_tried > len(points) else None
-    nearest, chosen = np.full(len(points), 4, np.float32), []
-    for draws in rng.random_sample((count, n_tried)):
-        totals = np.cumsum(np.maximum(nearest, 0) * weights)
-        tried = np.searchsorted(totals[:-1], (draws * totals[-1]).astype(np.float32))
-        products = points[tried] @ columns if gram is None else gram[tried]
-        distances = np.minimum(squares + squares[tried, None] - 2 * products, nearest)
-        best = np.argmin(distances @ weights)
-        nearest = distances[best]
-        chosen.append(tried[best])
-    return points[chosen]
+def _is_clear(analysis: Analysis, n_clusters: int) -> bool:
+    """Whether the spectrum is the only guide: it has a real gap, or the graph is dense."""
+    gap = eigengap(analysis.spectrum.values, n_clusters)
+    return gap > REAL_GAP or not sp.issparse(analysis.graph)

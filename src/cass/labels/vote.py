@@ -21,6 +21,10 @@ TINY_SHARE = 0.1  # of the mean size. From 0.3 up, real clusters of uneven sizes
 # A cut with less than this share of the largest weight has no say.
 LEAST_WEIGHT = 0.02
 
+# In the consensus, a cluster's members count as 1 / size^SIZE_POWER. At 0.5 all clusters would
+# count alike, and large ones are then halved more often on the tuning half.
+SIZE_POWER = 0.75
+
 N_STARTS = 4  # The search for the consensus starts from each of the heaviest cuts.
 MAX_ROUNDS = 20
 
@@ -61,7 +65,7 @@ def weight(stability: float, gap: float = 1.0, fullness: float = 1.0) -> float:
 
 
 def fullness(cut: Array, n_clusters: int) -> float:
-    """1, or less for each cluster that is tiny. Cutting off a few odd samples is always stable."""
+    """1, or less for each cluster that is tiny."""
     sizes = np.maximum(np.bincount(cut[cut >= 0], minlength=n_clusters), 1)
     shortfalls = np.minimum(1, sizes / (TINY_SHARE * len(cut) / n_clusters))
     return max(float(np.prod(shortfalls)), 1e-100)
@@ -70,12 +74,12 @@ def fullness(cut: Array, n_clusters: int) -> float:
 def consensus(cuts: Sequence[Array], weights: Array, n_clusters: int) -> Array:
     """The labels that agree best with the weighted cuts, and -1 where none places a sample.
 
-    It is k-means on the cuts' indicators, scaled so that small clusters count as much as large.
+    It is k-means on the cuts' indicators, scaled so that small clusters are not swallowed.
     """
     voters = [i for i in np.argsort(-weights) if weights[i] >= LEAST_WEIGHT * weights.max()]
     indicators = sp.hstack(
         [
-            _indicators(cuts[i], n_clusters, 0.5) * np.sqrt(weights[i] / weights.max())
+            _indicators(cuts[i], n_clusters, SIZE_POWER) * np.sqrt(weights[i] / weights.max())
             for i in voters
         ],
         format="csr",

@@ -12,9 +12,11 @@ from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.parallel import map_blocks
 from cass.runtime.progress import report
+from cass.subspaces.filler import Filler, mixed_units
 from cass.subspaces.gaussians import evidence
 from cass.subspaces.rule import fit_rule, members_of_each
 from cass.subspaces.subspace import REFINEMENT_SIZE, Subspace, fit_subspace
+from cass.views.standardised import Scaling
 from cass.views.view import Features, Study
 
 
@@ -43,15 +45,17 @@ def describe(study: Study, verdict: Verdict, blanks: Blanks) -> Clustering:
     if not placed.all():  # What the graphs leave out is treated as new.
         labels[~placed] = rule.predict(points[~placed])
 
-    def subspaces(features: Features | None) -> list[Subspace]:
+    def subspaces(features: Features | None, affine: bool = space.affine) -> list[Subspace]:
         def fit(label: int) -> Subspace:
             rows = spread_evenly(copies.distinct[labels == label], REFINEMENT_SIZE)
             members: Matrix = study.samples[rows].astype(float, copy=False)
             members = members if features is None else features(members).astype(float)
-            return fit_subspace(members, np.arange(len(rows)), affine=space.affine)
+            return fit_subspace(members, np.arange(len(rows)), affine=affine)
 
         return map_blocks(fit, range(labels.max() + 1))
 
     judges = None if space.features is None else subspaces(space.features)
-    predictor = Predictor(space, rule, subspaces(None), judges, blanks)
+    units = mixed_units(study.samples)
+    filler = None if units is None else Filler(subspaces(Scaling(units), affine=True), units)
+    predictor = Predictor(space, rule, subspaces(None), judges, blanks, filler=filler)
     return Clustering(study.rows, copies.by_row(labels), verdict, predictor, support)

@@ -47,7 +47,8 @@ class Completion:
         """
         report("completing")
         seen = ~np.isnan(self.samples)
-        held = seen & (np.random.default_rng(0).random(seen.shape) < HELD_BACK)
+        # A mask that someone drew with a common seed must not be the one that is held back.
+        held = seen & (np.random.default_rng(seen.sum()).random(seen.shape) < HELD_BACK)
         trial = fill_from_scratch(self.overall, seen & ~held)
         overall, by_cluster = (
             np.sum((filled - self.overall)[held] ** 2)

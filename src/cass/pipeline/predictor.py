@@ -11,10 +11,10 @@ from cass.prepare.projection import Projection
 from cass.prepare.rows import lengths
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero
+from cass.subspaces.filler import Filler
 from cass.subspaces.gaussians import Gaussians
 from cass.subspaces.rule import Rule
 from cass.subspaces.subspace import Subspace
-from cass.views.standardised import Scaling
 from cass.views.view import Space
 
 
@@ -23,7 +23,8 @@ class Predictor:
     """Its methods take a block of rows. Samples that score below `threshold` are outliers.
 
     `space` is that of the view that decided. `subspaces` are in the caller's features, and
-    `judges`, which give the scores, are in the view's own features if it has any.
+    `judges`, which give the scores, are in the view's own features if it has any. Gaps are filled
+    from `subspaces`, unless columns in mixed units need a `filler` of their own.
     """
 
     space: Space
@@ -32,6 +33,7 @@ class Predictor:
     judges: list[Subspace] | None
     blanks: Blanks
     threshold: float | None = None
+    filler: Filler | None = None
 
     @classmethod
     def of_format_1(
@@ -76,23 +78,7 @@ class Predictor:
         return np.column_stack([subspace.distance(completed) for subspace in self.subspaces])
 
     def completed(self, block: Matrix) -> Matrix:
-        """Fill each row from the subspace nearest to its seen entries."""
-        if sp.issparse(block):
-            return block
-        unseen = np.isnan(block)
-        partial = unseen.any(axis=1) & ~unseen.all(axis=1)
-        if not partial.any():
-            return block
-        subspaces, units = self.subspaces, np.ones(block.shape[1])
-        if (
-            isinstance(self.space.features, Scaling) and self.judges
-        ):  # No unit may outweigh the rest.
-            subspaces, units = self.judges, self.space.features.units
-        options = np.array([subspace.complete(block[partial] / units) for subspace in subspaces])
-        distances = [s.distance(rows) for s, rows in zip(subspaces, options, strict=True)]
-        completed = block.copy()
-        completed[partial] = options[np.argmin(distances, axis=0), np.arange(partial.sum())] * units
-        return np.where(unseen, completed, block)
+        return block if sp.issparse(block) else (self.filler or Filler(self.subspaces))(block)
 
     def _features(self, block: Matrix) -> Matrix:
         block = self.completed(block)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from cass.labels import vote
-from cass.labels.graph_cuts import Analysis, analyse, cuts_of, rounder_cut
+from cass.labels.graph_cuts import Analysis, analyse, community_cut, cuts_of, rounder_cut
 from cass.pipeline.recipe import LINK_COUNTS, Recipe
 from cass.pipeline.solving import Solved
 from cass.runtime.arrays import Array
@@ -45,13 +45,19 @@ class Trial:
                 group[0] = rounder_cut(each, group[0], sight.points, n_clusters, seed)
 
         stability = vote.stability(by_graph)
+        for group, each in zip(by_graph, analyses, strict=True):
+            if soft_only and (cut := community_cut(each, n_clusters)) is not None:
+                group.append(cut)
+
         gaps = [vote.eigengap(each.spectrum.values, n_clusters) for each in analyses]
         say = sight.say * (recipe.signed_say if sight.space.signed else 1)
         cuts, weights = [], []
         for group, gap in zip(by_graph, gaps, strict=True):
             for place, cut in enumerate(map(sight.copies.by_row, group)):
-                speaks_for_itself = place == 0 and gap > WIDE_GAP
-                trust = max(stability, WIDE_GAP_STABILITY) if speaks_for_itself else stability
+                fullness = vote.fullness(cut, n_clusters)
+                trust = stability * fullness  # Cutting off a few odd samples is always stable.
+                if place == 0 and gap > WIDE_GAP:
+                    trust = max(stability, WIDE_GAP_STABILITY)
                 cuts.append(cut)
-                weights.append(say * vote.weight(trust, gap, vote.fullness(cut, n_clusters)))
+                weights.append(say * vote.weight(trust, gap, fullness))
         return cls(solved, analyses[0], cuts, weights, gaps, stability)

@@ -11,7 +11,7 @@ from cass.solvers.others import Others
 
 # alpha="auto", as a share of the weight at which all of a point's coefficients would be 0. They
 # are the Lasso's: the first for noisy data, and the second for clean subspaces that intersect.
-LEVELS = (0.1, 0.003)
+LEVELS = (0.5, 0.003)
 
 
 def ensc_coefficients(

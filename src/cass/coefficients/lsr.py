@@ -8,9 +8,9 @@ from cass.runtime.arrays import Array
 from cass.runtime.linalg import svd
 from cass.runtime.parallel import blocks, map_blocks
 
-# alpha="auto", as a multiple of the mean squared singular value of a dictionary. From 1 to 5 is
+# alpha="auto", as a multiple of the mean squared singular value of a dictionary. From 5 to 15 is
 # best on faces, digits and noisy subspaces. The second is a nearly exact fit, for clean data.
-LEVELS = (2.0, 0.02)
+LEVELS = (5.0, 0.02)
 
 # A block of problems with dictionaries of their own holds about this many numbers.
 _BLOCK_ENTRIES = 2**20

@@ -4,8 +4,8 @@ from functools import partial
 
 from cass.coefficients.ensc import ensc_coefficients
 
-# alpha="auto", as a share of the weight at which all of a point's coefficients would be 0. From
-# 0.03 to 0.1 is best on faces, digits and noisy subspaces. Clean ones that intersect want less.
-LEVELS = (0.1, 0.003)
+# alpha="auto", as a share of the weight at which all of a point's coefficients would be 0. The
+# first is best on faces, digits and noisy subspaces. Clean ones that intersect want the second.
+LEVELS = (0.5, 0.003)
 
 ssc_coefficients = partial(ensc_coefficients, l1_ratio=1.0)

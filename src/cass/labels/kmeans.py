@@ -1,7 +1,12 @@
-"""A k-means that is quick enough to round every cut of every view."""
+"""A k-means that is quick enough to round every cut of every view.
+
+A fit makes hundreds of small runs, on which scikit-learn's checks cost more than the arithmetic.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
-from sklearn.cluster import KMeans
+import scipy.sparse as sp
 
 from cass.labels.cuts import one_for_each_value
 from cass.prepare.rows import spread_evenly
@@ -10,6 +15,14 @@ from cass.runtime.arrays import Array
 SAMPLE_SIZE = 1_500  # rows that place the centres, or 25 a cluster
 MANY_CENTRES = 100  # Past this, more points are tried for each starting centre.
 MAX_BREATHS = 3  # On larger samples there are none: they would take most of a fit's time.
+
+
+class _Found(NamedTuple):
+    """`errors` are the clusters' sums of squares."""
+
+    centres: Array
+    sizes: Array
+    errors: Array
 
 
 def quick_kmeans(points: Array, sizes: Array | None, n_clusters: int, seed: int) -> Array:
@@ -25,45 +38,56 @@ def quick_kmeans(points: Array, sizes: Array | None, n_clusters: int, seed: int)
         n_moved = min(2 + n_clusters // 8, n_clusters // 2, n_spare)
         for _ in range(MAX_BREATHS if n_moved and len(rows) <= SAMPLE_SIZE else 0):
             mended = _settle(sample, weights, _breathe(sample, weights, found, n_moved, rng))
-            found, before = min(found, mended, key=lambda each: each.inertia_), found
-            if found.inertia_ > 0.999 * before.inertia_:
+            found, before = min(found, mended, key=lambda each: each.errors.sum()), found
+            if found.errors.sum() > 0.999 * before.errors.sum():
                 break
-        centres = found.cluster_centers_
-    labels = np.argmax(points @ centres.T - np.vecdot(centres, centres) / 2, axis=1)
-    return np.where(points.any(axis=1), labels, -1)
+        centres = found.centres
+    return np.where(points.any(axis=1), _nearest(points, centres), -1)
 
 
-def _settle(points: Array, weights: Array, centres: Array, n_steps: int = 30) -> KMeans:
-    kmeans = KMeans(len(centres), init=centres, n_init=1, max_iter=n_steps)
-    return kmeans.fit(points, sample_weight=weights)
+def _nearest(points: Array, centres: Array) -> Array:
+    fits = points @ centres.T
+    fits -= np.vecdot(centres, centres) / 2
+    labels: Array = fits.argmax(axis=1)
+    return labels
+
+
+def _settle(points: Array, weights: Array, centres: Array, n_steps: int = 30) -> _Found:
+    """Lloyd's iteration. A centre that loses all its points stays where it is."""
+    count, starts, labels = len(centres), np.arange(len(points) + 1), np.full(len(points), -1)
+    for _ in range(n_steps):
+        labels, before = _nearest(points, centres), labels
+        if np.array_equal(labels, before):
+            break
+        sizes = np.bincount(labels, weights, count).astype(np.float32)[:, None]
+        sums = sp.csc_array((weights, labels, starts), (count, len(points))) @ points
+        centres = np.divide(sums, sizes, out=centres.copy(), where=sizes > 0)
+    offsets = points - centres[labels]
+    errors = np.bincount(labels, weights * np.vecdot(offsets, offsets), count)
+    return _Found(centres, sizes[:, 0], errors)
 
 
 def _breathe(
-    points: Array, weights: Array, found: KMeans, count: int, rng: np.random.Generator
+    points: Array, weights: Array, found: _Found, count: int, rng: np.random.Generator
 ) -> Array:
     """Split the `count` loosest clusters, and merge as many pairs (after Fritzke, 2020).
 
     That mends the usual failure, two centres in one cluster and one in two, better than restarts.
     """
-    centres, offsets = found.cluster_centers_, points - found.cluster_centers_[found.labels_]
-    errors = np.bincount(found.labels_, weights * np.vecdot(offsets, offsets), len(centres))
-    twins = centres[np.argsort(-errors)[:count]]
+    twins = found.centres[np.argsort(-found.errors)[:count]]
     twins += 1e-3 * rng.standard_normal(twins.shape, np.float32)
-    wider = _settle(points, weights, np.r_[centres, twins], n_steps=8)
-    centres = wider.cluster_centers_
-    sizes = np.bincount(wider.labels_, weights, len(centres)) + 1e-9
+    centres, sizes, _ = _settle(points, weights, np.r_[found.centres, twins], n_steps=8)
+    sizes += 1e-9
     for _ in range(count):
         squares = np.vecdot(centres, centres)
-        costs = (squares[:, None] + squares - 2 * centres @ centres.T) / (
-            1 / sizes[:, None] + 1 / sizes
-        )
+        distances = squares[:, None] + squares - 2 * centres @ centres.T
+        costs = distances / (1 / sizes[:, None] + 1 / sizes)
         np.fill_diagonal(costs, np.inf)
-        pair = list(np.unravel_index(costs.argmin(), costs.shape))
-        centres[pair[0]] = np.average(centres[pair], axis=0, weights=sizes[pair])
-        sizes[pair[0]] += sizes[pair[1]]
-        centres, sizes = np.delete(centres, pair[1], axis=0), np.delete(sizes, pair[1])
-    merged: Array = centres
-    return merged
+        kept, gone = np.unravel_index(costs.argmin(), costs.shape)
+        sizes[kept] += sizes[gone]
+        centres[kept] += (centres[gone] - centres[kept]) * sizes[gone] / sizes[kept]
+        centres, sizes = np.delete(centres, gone, axis=0), np.delete(sizes, gone)
+    return centres
 
 
 def _seeds(points: Array, weights: Array, count: int, rng: np.random.Generator) -> Array:

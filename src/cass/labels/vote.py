@@ -21,10 +21,6 @@ TINY_SHARE = 0.1  # of the mean size. From 0.3 up, real clusters of uneven sizes
 # A cut with less than this share of the largest weight has no say.
 LEAST_WEIGHT = 0.02
 
-# In the consensus, a cluster's members count as 1 / size^SIZE_POWER. At 0.5 all clusters would
-# count alike, and large ones are then halved more often on the tuning half.
-SIZE_POWER = 0.75
-
 N_STARTS = 4  # The search for the consensus starts from each of the heaviest cuts.
 MAX_ROUNDS = 20
 
@@ -71,15 +67,16 @@ def fullness(cut: Array, n_clusters: int) -> float:
     return max(float(np.prod(shortfalls)), 1e-100)
 
 
-def consensus(cuts: Sequence[Array], weights: Array, n_clusters: int) -> Array:
+def consensus(cuts: Sequence[Array], weights: Array, n_clusters: int, power: float = 0.5) -> Array:
     """The labels that agree best with the weighted cuts, and -1 where none places a sample.
 
-    It is k-means on the cuts' indicators, scaled so that small clusters are not swallowed.
+    It is k-means on the cuts' indicators, divided by their sizes to this `power`. At 0.5, small
+    clusters count as much as large ones.
     """
     voters = [i for i in np.argsort(-weights) if weights[i] >= LEAST_WEIGHT * weights.max()]
     indicators = sp.hstack(
         [
-            _indicators(cuts[i], n_clusters, SIZE_POWER) * np.sqrt(weights[i] / weights.max())
+            _indicators(cuts[i], n_clusters, power) * np.sqrt(weights[i] / weights.max())
             for i in voters
         ],
         format="csr",

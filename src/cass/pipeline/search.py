@@ -28,6 +28,8 @@ PILOT_SIZE_A_CLUSTER = 25
 FINALIST_SHARE = 0.1
 MOST_FINALISTS = 2
 
+SIZE_POWER = 0.75  # At 0.5, the consensus halves a large cluster more often.
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -119,4 +121,5 @@ def _labels(trials: Sequence[Trial], n_clusters: int, recipe: Recipe) -> Array:
         embedding = analysis.by_sample(embed(analysis.spectrum.vectors, n_clusters))
         return trials[0].solved.sight.copies.by_row(split(embedding, n_clusters, recipe.seed))
     cuts = [cut for trial in trials for cut in trial.cuts]
-    return vote.consensus(cuts, np.concatenate([trial.weights for trial in trials]), n_clusters)
+    weights = np.concatenate([trial.weights for trial in trials])
+    return vote.consensus(cuts, weights, n_clusters, SIZE_POWER)

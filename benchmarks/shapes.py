@@ -85,6 +85,10 @@ def fashion() -> None:
 
 
 def cubes() -> None:
+    def mean_accuracy(path: Path, k: int, *more: str) -> float:
+        runs = [command(path, "-k", k, "--truth", "gt", "--seed", s, *more) for s in range(5)]
+        return 100 * float(np.mean([found["accuracy"] for found in runs]))
+
     heading("scene", "cass", "`--views auto`", "k-means, smoothed", "k-means, spectra")
     results = []
     for name in ("salinas_a", "pines_crop", "samson", "pines"):
@@ -92,11 +96,9 @@ def cubes() -> None:
         scene: Any = cass.load_samples(path, truth="gt")
         k, source = len(set(scene.truth) - {None}), Local(scene.data)
         smoothed = Smoothing.fit(source, scene.map_shape, 1.5)(source, scene.map_shape)
-        ours = [
-            command(path, "-k", k, "--truth", "gt", *more) for more in ([], ["--views", "auto"])
-        ]
+        ours = [mean_accuracy(path, k), mean_accuracy(path, k, "--views", "auto")]
         theirs = [float(kmeans(features, k, scene.truth)) for features in (smoothed, scene.data)]
-        results.append([*(100 * found["accuracy"] for found in ours), *theirs])
+        results.append([*ours, *theirs])
         row(name, *np.round(results[-1], 1))
     row("**mean**", *np.mean(results, axis=0).round(1))
 

@@ -19,9 +19,9 @@ from cass.views.view import Sight, Study, View
 TOLERANCES = {"neighbours": 1.5, "regions": 3.0}
 WHITENINGS = (1e-3, 1e-2)
 
-# The directions of single pixels give very stable cuts, which would outvote better smoothed ones.
-# With this much say they decide only where the pixels lie on clear subspaces.
-SINGLE_PIXELS_SAY = 0.02
+# Positions and single pixels give very stable cuts, which would outvote better ones. With this
+# much say they decide only where their clusters are clear.
+LESSER_SAY = 0.005
 
 # Smoothed pixels are most like those beside them, so a graph of them all falls into fields, and
 # cannot tell which fields are of one material. max_samples="auto" therefore takes only this many.
@@ -44,8 +44,7 @@ def cube_views(shape: Sequence[int]) -> list[View | str]:
     flat = [
         Neighbourhoods(size, name, whitening) for name in TOLERANCES for whitening in WHITENINGS
     ]
-    single = Linear(WHITENINGS[1], say=SINGLE_PIXELS_SAY)
-    return [*flat, Neighbourhoods(size, "neighbours", None), single, "affine"]
+    return [*flat, Neighbourhoods(size, "neighbours", None), Linear(WHITENINGS[1], say=LESSER_SAY)]
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ class Neighbourhoods:
         assert self.smoothed is not None
         smoothed = replace(study, samples=self.smoothed[study.rows].astype(float))
         if self.whitening is None:
-            sight = Affine().see(smoothed)
+            sight = replace(Affine().see(smoothed), say=LESSER_SAY)
         else:
             # Whitening magnifies smoothed noise, by which a rule would recognise this scene's
             # fields. So it serves the graph, and new pixels are placed without it.

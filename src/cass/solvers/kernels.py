@@ -102,7 +102,7 @@ def group_buffer(matrices: Array) -> Array:
     shape = (rows, columns | 1, VECTOR_BYTES // matrices.itemsize)
     length = shape[0] * shape[1] * shape[2]
     raw = np.zeros(length + shape[2], matrices.dtype)
-    skip = -np.int64(raw.ctypes.data) % VECTOR_BYTES // matrices.itemsize  # start on a cache line
+    skip = -np.int64(raw.ctypes.data) % VECTOR_BYTES // matrices.itemsize  # align to a vector
     return raw[skip : skip + length].reshape(shape)
 
 

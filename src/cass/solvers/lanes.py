@@ -1,8 +1,8 @@
 """A Numba number type that holds one value for each of several problems.
 
 The matrices here are too small to vectorise one at a time, but there are thousands of them. With
-`Lanes` as its scalar, textbook code factors 8 (float64) or 16 (float32) matrices at once, and each
-arithmetic step is one SIMD instruction. LLVM splits the vectors on narrower processors.
+`Lanes` as its scalar, textbook code factors 4 to 16 matrices at once, and each arithmetic step is
+one SIMD instruction. LLVM splits the vectors on processors narrower than AVX2.
 """
 
 import math
@@ -13,14 +13,18 @@ from typing import Any, TypeAlias
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.core.imputils import impl_ret_borrowed
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import DTypeLike
 
 from cass.runtime.arrays import Array
 
-VECTOR_BYTES = 64
+# Vectors wider than the registers would spill to memory. Numba's cache is kept for each processor.
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+HAS_AVX512 = "+avx512f" in _FEATURES
+VECTOR_BYTES = 64 if HAS_AVX512 else 32
 
 # For annotations: a value of the type `Lanes`, and an array of them. They exist only in kernels.
 Lane: TypeAlias = Any
@@ -33,7 +37,7 @@ def lane_count(dtype: DTypeLike) -> int:
 
 
 def lane_buffer(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-    """Zeros for `as_lanes` to view in this shape. They start on a cache line."""
+    """Zeros for `as_lanes` to view in this shape. They are aligned to a vector."""
     width = lane_count(dtype)
     raw = np.zeros((math.prod(shape) + 1) * width, dtype)
     skip = -raw.ctypes.data % VECTOR_BYTES // raw.itemsize

@@ -10,9 +10,10 @@ import numpy as np
 from cass.runtime.arrays import Array
 from cass.runtime.compiling import compiled, inlined
 from cass.solvers.kernels import group_buffer, load_group
-from cass.solvers.lanes import Lane, as_lanes
+from cass.solvers.lanes import HAS_AVX512, Lane, as_lanes
 
 TILE = 4
+TILE_HEIGHT = 4 if HAS_AVX512 else 2  # AVX-512 has twice the registers.
 
 
 @compiled
@@ -26,20 +27,22 @@ def scatter(atoms: Array, weights: Array, size: int) -> Array:
     h, sums = as_lanes(weight_buffer)[0], as_lanes(sum_buffer)
     for first in range(0, count, width):
         load_group(weights, first, weight_buffer, False)
-        for p in range(0, size, TILE):
-            for q in range(0, p + 1, TILE):
-                # A 4 × 4 tile of sums stays in registers while the atoms stream past.
+        for p in range(0, size, TILE_HEIGHT):
+            for q in range(0, p + TILE_HEIGHT, TILE):
+                # A tile of sums stays in registers while the atoms stream past.
                 zero = h[0] * 0
                 a = b = c = d = (zero, zero, zero, zero)
                 for i in range(n_atoms):
                     x = (atoms[q, i], atoms[q + 1, i], atoms[q + 2, i], atoms[q + 3, i])
                     a = _add_scaled(a, h[i] * atoms[p, i], x)
                     b = _add_scaled(b, h[i] * atoms[p + 1, i], x)
-                    c = _add_scaled(c, h[i] * atoms[p + 2, i], x)
-                    d = _add_scaled(d, h[i] * atoms[p + 3, i], x)
+                    if TILE_HEIGHT == 4:
+                        c = _add_scaled(c, h[i] * atoms[p + 2, i], x)
+                        d = _add_scaled(d, h[i] * atoms[p + 3, i], x)
                 for k in range(TILE):
                     sums[p, q + k], sums[p + 1, q + k] = a[k], b[k]
-                    sums[p + 2, q + k], sums[p + 3, q + k] = c[k], d[k]
+                    if TILE_HEIGHT == 4:
+                        sums[p + 2, q + k], sums[p + 3, q + k] = c[k], d[k]
         for p in range(size):
             for lane in range(min(width, count - first)):
                 for q in range(size):

@@ -25,6 +25,14 @@ def test_neighbours_put_noisy_pixels_right():
     assert clustering_accuracy(truth, together) > clustering_accuracy(truth, alone) + 0.05
 
 
+@pytest.mark.filterwarnings("ignore:The c")
+@pytest.mark.parametrize("noise", [1, 1.5, 2])
+def test_smoothed_noise_is_not_taken_for_fields(noise):
+    cube, truth = scene(48, 56, noise)
+    labels = CASS(3, views=cass.cube_views(cube.shape), random_state=0).fit_predict(cube)
+    assert clustering_accuracy(truth, labels) >= 0.9
+
+
 @pytest.mark.parametrize("mark", [np.nan, -9999, 0])
 def test_no_data_neither_clusters_nor_bleeds(mark):
     cube, truth = scene(36, 42, noise=0.3)

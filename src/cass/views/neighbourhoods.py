@@ -8,7 +8,7 @@ import numpy as np
 
 from cass.prepare.smoothing import Smoothing
 from cass.prepare.source import Source
-from cass.runtime.arrays import Array
+from cass.runtime.arrays import Array, Matrix
 from cass.runtime.checks import check_count
 from cass.views.affine import Affine
 from cass.views.linear import Linear
@@ -68,13 +68,20 @@ class Neighbourhoods:
         assert self.smoothed is not None
         smoothed = replace(study, samples=self.smoothed[study.rows].astype(float))
         if self.whitening is None:
-            sight = replace(Affine().see(smoothed), say=LESSER_SAY)
+            # In a noisy scene whitening magnifies mostly noise, and the positions regain their say.
+            say = max(LESSER_SAY, self._noise_share(smoothed.samples) ** 2)
+            sight = replace(Affine().see(smoothed), say=say)
         else:
             # Whitening magnifies smoothed noise, by which a rule would recognise this scene's
             # fields. So it serves the graph, and new pixels are placed without it.
             whitened = Linear(self.whitening, affine=True).see(smoothed).points
             sight = replace(Linear(None, affine=True).see(smoothed), posed=whitened)
         return replace(sight, space=replace(sight.space, smoothing=self.smoothing))
+
+    def _noise_share(self, smoothed: Matrix) -> float:
+        """Of the scene's variance. That of the noise is half the square of a typical step."""
+        noise = 0.5 / TOLERANCES[self.name] ** 2
+        return noise / (noise + float(smoothed.var(axis=0).sum()))
 
 
 def survey(views: Sequence[str | View], source: Source) -> list[str | View]:

@@ -67,7 +67,8 @@ class Edges:
         heading = np.stack([dx, dy], axis=1) / nonzero(strength)[:, None]
         cosines = np.maximum(compass @ heading.reshape(len(rows), 2, -1), 0.02)
         cubes = cosines * cosines * cosines  # The ninth power narrows each angle's channel.
-        channels = (cubes * cubes * cubes).reshape(-1, N_ANGLES, *dx.shape[1:]) * strength[:, None]
+        channels = (cubes * cubes * cubes).reshape(-1, N_ANGLES, *dx.shape[1:])
+        channels *= np.sqrt(strength)[:, None]  # Or the edge of a shadow would drown its cell.
         pooled = self._pooling(len(down)) @ channels @ self._pooling(len(across)).T
         # Faint edges count nearly as much as strong ones, but flat regions stay near zero.
         contrast = np.linalg.norm(pooled, axis=1, keepdims=True)

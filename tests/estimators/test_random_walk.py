@@ -117,6 +117,7 @@ def test_bad_input_is_named(model, y, message):
 
 
 @pytest.mark.filterwarnings("ignore:.*(clusters are weak|are empty|No label reaches|tells only)")
+@pytest.mark.filterwarnings("ignore:The cuts disagree")  # The checks fit noise.
 @parametrize_with_checks(
     [RandomWalkClassifier()],
     expected_failed_checks=lambda _: {

@@ -4,7 +4,7 @@ import scipy.sparse as sp
 
 from cass import clustering_accuracy
 from cass.labels.communities import communities
-from cass.labels.graph_cuts import analyse, community_cut, cuts_of
+from cass.labels.graph_cuts import analyse, community_cut, cuts_of, substance
 from cass.labels.kmeans import quick_kmeans
 from cass.labels.vote import consensus
 
@@ -52,3 +52,13 @@ def test_k_means_mends_a_start_that_misses_a_cluster(seed):
     rng, truth = np.random.default_rng(0), np.arange(1200) % 40
     points = np.eye(40)[truth] + 0.1 * rng.normal(size=(1200, 40))
     assert clustering_accuracy(truth, quick_kmeans(points.astype(np.float32), None, 40, seed)) == 1
+
+
+def test_a_cut_that_only_trims_has_little_substance_unless_the_gap_is_real():
+    graph, truth = planted(2, 300, n_stray_links=8)
+    trimmed = (np.arange(600) < 30).astype(int)
+    whole, slight = substance(analyse(graph, 2, 0, None), [truth, trimmed], 2)
+    assert whole == 1
+    assert slight < 0.1
+    apart = analyse(planted(2, 300, n_stray_links=0)[0], 2, 0, None)
+    assert list(substance(apart, [truth, trimmed], 2)) == [1, 1]

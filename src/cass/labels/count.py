@@ -55,8 +55,7 @@ class Opinion:
 
 def score_counts(opinions: Sequence[Opinion], trusted: Sequence[bool]) -> dict[int, float]:
     """The best counts from 2 up, with positive scores. Only `trusted` views' clear gaps decide."""
-    # Small communities are the more stable, so stability counts for less here than in the vote.
-    weights = np.sqrt([weight(opinion.stability) for opinion in opinions])
+    weights = [weight(opinion.stability) for opinion in opinions]
     length = max(2, *(len(opinion.jumps) for opinion in opinions))
     jumps = np.array([np.pad(o.jumps, (0, length - len(o.jumps))) for o in opinions])[:, 1:]
     clear = np.where(jumps > CLEAR_JUMP, jumps, 0)[np.array(trusted)].max(axis=0, initial=0)

@@ -107,6 +107,18 @@ def community_cut(analysis: Analysis, n_clusters: int) -> Array | None:
     return improve(analysis.graph, cut + 1) - 1
 
 
+def substance(analysis: Analysis, cuts: list[Array], n_clusters: int) -> Array:
+    """Each cut's modularity as a share of the best one's, or 1 if the graph has a real gap.
+
+    Without one, the cheapest cut may only trim a few tight groups off the mass of the samples.
+    """
+    if _is_clear(analysis, n_clusters):
+        return np.ones(len(cuts))
+    scores = np.maximum([modularity(analysis.graph, cut + 1) for cut in cuts], 1e-3)
+    shares: Array = scores / scores.max()
+    return shares
+
+
 def _is_clear(analysis: Analysis, n_clusters: int) -> bool:
     """Whether the spectrum is the only guide: it has a real gap, or the graph is dense."""
     gap = eigengap(analysis.spectrum.values, n_clusters)

@@ -12,8 +12,8 @@ import scipy.sparse as sp
 
 from cass.runtime.arrays import Array
 
-# A cut's weight is (eigengap × fullness / (1 − stability + STABILITY_FLOOR)²)². The floors make
-# near-perfect views alike. On the suite's tuning half, other powers from 1 to 3 did as well.
+# A cut's weight is eigengap × fullness / (1 − stability + STABILITY_FLOOR)². The floors make
+# near-perfect views alike. The square of this weight is half a point worse on the suite.
 STABILITY_FLOOR = 0.03
 EIGENVALUE_FLOOR = 0.01
 TINY_SHARE = 0.1  # of the mean size. From 0.3 up, real clusters of uneven sizes suffer.
@@ -57,7 +57,7 @@ def eigengap(values: Array, n_clusters: int) -> float:
 
 def weight(stability: float, gap: float = 1.0, fullness: float = 1.0) -> float:
     """The say of a cut, from its view's stability, its graph's eigengap and its own fullness."""
-    return (gap * fullness / (1 - stability + STABILITY_FLOOR) ** 2) ** 2
+    return gap * fullness / (1 - stability + STABILITY_FLOOR) ** 2
 
 
 def fullness(cut: Array, n_clusters: int) -> float:

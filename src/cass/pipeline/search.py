@@ -25,7 +25,7 @@ DECISIVE_GAP = 3.0
 # samples, if the second has this share of the first's vote.
 PILOT_SIZE = 1_500
 PILOT_SIZE_A_CLUSTER = 25
-FINALIST_SHARE = 0.1
+FINALIST_SHARE = 0.3
 MOST_FINALISTS = 2
 
 SIZE_POWER = 0.75  # At 0.5, the consensus halves a large cluster more often.
@@ -49,11 +49,11 @@ class Verdict:
 
     @property
     def agreement(self) -> float:
-        """The weighted mean of how well two cuts agree, as an adjusted Rand index."""
+        """The cuts' mean adjusted Rand index with the labels. Light cuts hardly count."""
         cuts = [cut for trial in self.trials for cut in trial.cuts]
         weights = np.concatenate([trial.weights for trial in self.trials])
         agreements = [vote.agreement(cut, self.labels) for cut in cuts]
-        return max(0.0, float(np.average(agreements, weights=weights)))
+        return max(0.0, float(np.average(agreements, weights=weights**2)))
 
 
 def search(study: Study, views: Sequence[View], recipe: Recipe) -> Verdict:

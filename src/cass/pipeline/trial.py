@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from cass.labels import vote
-from cass.labels.graph_cuts import Analysis, analyse, community_cut, cuts_of, rounder_cut
+from cass.labels.graph_cuts import Analysis, analyse, community_cut, cuts_of, rounder_cut, substance
 from cass.pipeline.recipe import LINK_COUNTS, Recipe
 from cass.pipeline.solving import Solved
 from cass.runtime.arrays import Array
@@ -52,12 +52,13 @@ class Trial:
         gaps = [vote.eigengap(each.spectrum.values, n_clusters) for each in analyses]
         say = sight.say * (recipe.signed_say if sight.space.signed else 1)
         cuts, weights = [], []
-        for group, gap in zip(by_graph, gaps, strict=True):
+        for group, each, gap in zip(by_graph, analyses, gaps, strict=True):
+            shares = substance(each, group, n_clusters)
             for place, cut in enumerate(map(sight.copies.by_row, group)):
                 fullness = vote.fullness(cut, n_clusters)
                 trust = stability * fullness  # Cutting off a few odd samples is always stable.
                 if place == 0 and gap > WIDE_GAP:
                     trust = max(stability, WIDE_GAP_STABILITY)
                 cuts.append(cut)
-                weights.append(say * vote.weight(trust, gap, fullness))
+                weights.append(say * shares[place] ** 2 * vote.weight(trust, gap, fullness))
         return cls(solved, analyses[0], cuts, weights, gaps, stability)

@@ -21,7 +21,7 @@ WHITENINGS = (1e-3, 1e-2)
 
 # Positions and single pixels give very stable cuts, which would outvote better ones. With this
 # much say they decide only where their clusters are clear.
-LESSER_SAY = 0.005
+LESSER_SAY = 0.05
 
 # Smoothed pixels are most like those beside them, so a graph of them all falls into fields, and
 # cannot tell which fields are of one material. max_samples="auto" therefore takes only this many.
@@ -69,7 +69,7 @@ class Neighbourhoods:
         smoothed = replace(study, samples=self.smoothed[study.rows].astype(float))
         if self.whitening is None:
             # In a noisy scene whitening magnifies mostly noise, and the positions regain their say.
-            say = max(LESSER_SAY, self._noise_share(smoothed.samples) ** 2)
+            say = max(LESSER_SAY, self._noise_share(smoothed.samples))
             sight = replace(Affine().see(smoothed), say=say)
         else:
             # Whitening magnifies smoothed noise, by which a rule would recognise this scene's

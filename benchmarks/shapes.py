@@ -46,7 +46,7 @@ def kmeans(features: Any, k: int, truth: Any) -> str:
 
 
 def compare(sets: dict[str, tuple[Any, Any, tuple[int, int]]]) -> None:
-    heading("pictures", "cass", "the view that decided", "k-means, gradients", "k-means, pixels")
+    heading("pictures", "cass", "the view with most votes", "k-means, gradients", "k-means, pixels")
     for name, (X, truth, shape) in sets.items():
         k = len(set(truth))
         with tempfile.TemporaryDirectory() as folder:

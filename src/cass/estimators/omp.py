@@ -27,7 +27,7 @@ class OMP(SubspaceClusterer):
     Parameters
     ----------
     n_nonzero_coefs
-        The most samples that express each one. Past the subspaces' dimension they fit noise.
+        The most samples that express each one. On faces, 3 did best of 3 to 10.
     n_candidates
         How many nearest samples make each dictionary. "auto" is 16, and None uses all the others,
         as the paper does.
@@ -44,7 +44,7 @@ class OMP(SubspaceClusterer):
         self,
         n_clusters: Count = 8,
         *,
-        n_nonzero_coefs: int = 5,
+        n_nonzero_coefs: int = 3,
         views: Views = "auto",
         n_components: Limit = "auto",
         whitening: Whitening = "auto",

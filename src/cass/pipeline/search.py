@@ -88,7 +88,7 @@ def _contest(study: Study, views: Sequence[View], recipe: Recipe) -> list[Trial]
     for group in (first, others):
         solved = solve(study, [(view, recipe.levels[0]) for view in group], recipe)
         trials += _try(study, solved, recipe)
-        if any(min(trial.weights) > decisive for trial in trials):
+        if any(min(each.weights) > decisive * max(1, each.solved.sight.say) for each in trials):
             return trials
     ranked = [trial.solved for trial in _ranked(trials)]
     return trials + _try(study, solve_weakly(ranked, recipe), recipe)

@@ -50,7 +50,8 @@ class Trial:
                 group.append(cut)
 
         gaps = [vote.eigengap(each.spectrum.values, n_clusters) for each in analyses]
-        say = sight.say * (recipe.signed_say if sight.space.signed else 1)
+        say = max(sight.say, 1) if min(gaps) > WIDE_GAP else sight.say  # Clear clusters are heard.
+        say *= recipe.signed_say if sight.space.signed else 1
         cuts, weights = [], []
         for group, each, gap in zip(by_graph, analyses, gaps, strict=True):
             shares = substance(each, group, n_clusters)

@@ -1,7 +1,7 @@
 """Pictures by the directions of their edges, which change little with lighting and small shifts."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import prod
 
 import numpy as np
@@ -20,6 +20,9 @@ N_ANGLES = 12
 # Fine cells tell faces apart, and coarse ones forgive pose and handwriting.
 CELLS = (2, 4)
 WHITENINGS = (2e-3, 2e-2)
+
+# The eight views of plain pixels make the same mistakes, and would outvote these four by number.
+SAY = 4
 
 _BLOCK = 64  # pictures whose channels fit in the cache
 
@@ -122,4 +125,5 @@ class Gradients:
 
         projection, coordinates = study.shared(self.edges, fit)
         centring = Centring.fit(coordinates, count, self.whitening)
-        return study.signed_sight(Space(projection, None, self.edges, centring), coordinates)
+        sight = study.signed_sight(Space(projection, None, self.edges, centring), coordinates)
+        return replace(sight, say=SAY)

@@ -75,6 +75,17 @@ def test_the_pickles_of_release_0_1_answer_as_they_did(tmp_path):
     )
 
 
+@pytest.mark.filterwarnings("ignore:Trying to unpickle")
+def test_the_pickles_of_release_0_2_answer_as_they_did():
+    """The file holds that release's estimators in every view. Never replace it."""
+    cases = pickle.loads(gzip.decompress((MODELS / "release-0.2.pickle.gz").read_bytes()))
+    assert len(cases) == 21
+    for model, new, answers in cases:
+        for action, result in answers.items():
+            np.testing.assert_allclose(getattr(model, action)(new), result, atol=1e-5)
+    assert cases[0][0].representation_.shape == cases[0][0].affinity_matrix_.shape == (45, 45)
+
+
 def rewritten(path, name, content):
     with zipfile.ZipFile(MODELS / "format-1.cass") as old, zipfile.ZipFile(path, "w") as new:
         for member in old.namelist():

@@ -6,8 +6,8 @@ import cass
 SOURCE = Path(cass.__file__).parent
 STAGES = [
     *("runtime", "read", "write", "encode", "prepare", "views", "solvers", "coefficients"),
-    *("affinity", "labels", "subspaces", "pipeline", "motion", "video", "estimators"),
-    *("datasets", "metrics", "explain", "plot", "report", "reproduce", "cli"),
+    *("graphs", "subspaces", "cuts", "vote", "pipeline", "motion", "video", "estimators"),
+    *("datasets", "metrics", "explain", "plot", "report", "explore", "reproduce", "cli"),
 ]
 
 

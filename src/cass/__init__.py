@@ -11,6 +11,7 @@ __version__ = "0.2.0"
 _HOMES = {
     "ADM": "solvers.adm",
     "CASS": "estimators.cass",
+    "ClusteringWarning": "runtime.doubt",
     "LRR": "estimators.lrr",
     "LSR": "estimators.lsr",
     "EnSC": "estimators.ensc",
@@ -57,6 +58,7 @@ if TYPE_CHECKING:
     from cass.read import Dataset as Dataset
     from cass.read import load_samples as load_samples
     from cass.read import load_tracks as load_tracks
+    from cass.runtime.doubt import ClusteringWarning as ClusteringWarning
     from cass.solvers.adm import ADM as ADM
     from cass.solvers.single import trace_lasso as trace_lasso
     from cass.solvers.solution import Solution as Solution

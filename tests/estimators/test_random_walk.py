@@ -7,7 +7,7 @@ from sklearn.cluster import KMeans
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from cass import CASS, LRR, LSR, SSC, KNNGraph, LatLRR, RandomWalkClassifier, make_subspaces
-from cass.labels.random_walk import choose_steps, class_probabilities
+from cass.graphs.random_walk import choose_steps, class_probabilities
 from cass.reproduce.data import faces
 from cass.reproduce.semi import draw_labels
 

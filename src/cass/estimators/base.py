@@ -17,12 +17,12 @@ from sklearn.base import (
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from cass.affinity.graphs import RULES, check_angular_fits
 from cass.coefficients.method import Coefficients, Prepared
+from cass.cuts.normalized import embed
 from cass.estimators.parameters import Affine, Affinity, Count, Limit, Outliers, Seed, Whitening
 from cass.estimators.validation import as_rows, validate_samples
-from cass.labels.cuts import embed
-from cass.labels.spectrum import SPARE_EIGENVALUES
+from cass.graphs.affinity import RULES, check_angular_fits
+from cass.graphs.spectrum import SPARE_EIGENVALUES
 from cass.pipeline.doubts import doubts
 from cass.pipeline.expand import expand_coefficients, expand_graph, expand_rows
 from cass.pipeline.predictor import Predictor

@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import check_array, check_random_state
 from sklearn.utils.validation import validate_data
 
-from cass.labels.spectrum import SPARE_EIGENVALUES
+from cass.graphs.spectrum import SPARE_EIGENVALUES
 from cass.motion.choice import VIEWS
 from cass.motion.linear import SETTINGS
 from cass.motion.long_clip import is_long, segment_long_clip

@@ -15,7 +15,7 @@ from cass.estimators.base import SubspaceClusterer
 from cass.estimators.cass import CASS
 from cass.estimators.parameters import Count, Seed
 from cass.estimators.validation import validate_samples
-from cass.labels.random_walk import choose_steps, class_probabilities
+from cass.graphs.random_walk import choose_steps, class_probabilities
 from cass.prepare.rows import map_rows
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.checks import check_count

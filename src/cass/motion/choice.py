@@ -11,8 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import entropy
 
-from cass.labels.cuts import number_by_appearance
-from cass.labels.vote import consensus
+from cass.cuts.normalized import number_by_appearance
 from cass.motion.coding import description_length
 from cass.motion.graph import Graph
 from cass.motion.linear import LINEAR, LinearGraph
@@ -22,6 +21,7 @@ from cass.motion.rigidity import Rigidity
 from cass.motion.tracks import Tracks
 from cass.runtime.arrays import Array
 from cass.runtime.parallel import map_blocks
+from cass.vote.consensus import consensus
 
 VIEWS = (LINEAR, *MODELS)
 

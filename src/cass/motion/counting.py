@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cass.labels.cuts import number_by_appearance
+from cass.cuts.normalized import number_by_appearance
 from cass.motion.coding import saving
 from cass.motion.graph import Graph
 from cass.motion.model import place, refine

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cass.labels.count import COUNT_FLOOR
-from cass.labels.cuts import embed, number_by_appearance, split
-from cass.labels.spectrum import Spectrum
+from cass.cuts.normalized import embed, number_by_appearance, split
+from cass.graphs.spectrum import Spectrum
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero
+from cass.vote.count import COUNT_FLOOR
 
 
 @dataclass(frozen=True, eq=False)

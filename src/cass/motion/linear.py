@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cass.affinity.graphs import sharpened
 from cass.coefficients.trace_lasso import represent
-from cass.labels.spectrum import laplacian_spectrum
+from cass.graphs.affinity import sharpened
+from cass.graphs.spectrum import laplacian_spectrum
 from cass.motion.graph import Graph
 from cass.motion.tracks import Tracks
 from cass.runtime.linalg import svd, unit_rows

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy.sparse as sp
 
-from cass.labels.cuts import number_by_appearance
+from cass.cuts.normalized import number_by_appearance
 from cass.motion.chaining import chained_subspace
 from cass.motion.joining import join
 from cass.motion.leftovers import place_leftovers

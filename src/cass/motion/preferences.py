@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from cass.affinity.graphs import strongest
-from cass.labels.spectrum import laplacian_spectrum
+from cass.graphs.affinity import strongest
+from cass.graphs.spectrum import laplacian_spectrum
 from cass.motion import geometry
 from cass.motion.graph import Graph
 from cass.motion.pairs import Pairs

@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
-from cass.labels.cuts import number_by_appearance
+from cass.cuts.normalized import number_by_appearance
 from cass.motion.graph import Graph
 from cass.motion.linear import LINEAR
 from cass.motion.model import place, refine

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from cass.labels.spectrum import SPARE_EIGENVALUES
+from cass.graphs.spectrum import SPARE_EIGENVALUES
 from cass.motion.choice import Choice, choose
 from cass.motion.counting import score_count
 from cass.motion.linear import LINEAR, linear_graphs, plausible_ranks

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from cass.labels.cuts import embed
+from cass.cuts.normalized import embed
 from cass.motion.describe import rigid_subspace
 from cass.motion.graph import Graph
 from cass.motion.linear import LINEAR, LinearGraph, linear_graphs

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cass.labels.cuts import number_by_appearance
+from cass.cuts.normalized import number_by_appearance
 from cass.motion.choice import Choice
 from cass.motion.coding import saving
 from cass.motion.completion import complete

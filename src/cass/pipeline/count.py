@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cass.labels.count import CLEAR_JUMP, Opinion, score_counts
 from cass.pipeline.recipe import LINK_COUNTS, Recipe
 from cass.pipeline.solving import Solved, no_graph, solve, solve_weakly
 from cass.prepare.copies import BURSTS_A_CLUSTER
@@ -13,6 +12,7 @@ from cass.runtime.parallel import map_blocks
 from cass.subspaces.gaussians import WEAK_EVIDENCE, evidence
 from cass.subspaces.rule import members_of_each
 from cass.views.view import Study, View
+from cass.vote.count import CLEAR_JUMP, Opinion, score_counts
 
 MAX_SAMPLES = 15_000
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cass.labels.cuts import number_by_appearance
+from cass.cuts.normalized import number_by_appearance
 from cass.pipeline.predictor import Predictor
 from cass.pipeline.search import Verdict
 from cass.prepare.blanks import Blanks

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from cass.labels.graph_cuts import REAL_GAP
-from cass.labels.vote import agreement
 from cass.pipeline.trial import Trial
 from cass.subspaces.polish import MAX_FEATURES, polish
 from cass.views.view import Study
+from cass.vote.consensus import agreement
+from cass.vote.graph_cuts import REAL_GAP
 
 # In nats a feature. Planes and lines that meet gain 0.16 to 1.6, and real tables up to 0.12.
 LEAST_GAIN = 0.15

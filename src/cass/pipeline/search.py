@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cass.labels import vote
-from cass.labels.cuts import embed, split
+from cass.cuts.normalized import embed, split
 from cass.pipeline.exact_fit import exact_fit
 from cass.pipeline.recipe import Recipe
 from cass.pipeline.solving import Entry, Solved, no_graph, solve, solve_weakly
@@ -16,6 +15,7 @@ from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array
 from cass.runtime.parallel import map_blocks
 from cass.views.view import Study, View
+from cass.vote import consensus as vote
 
 # The other views are not tried if the first weighs as much as identical cuts with an eigengap of
 # 1 + DECISIVE_GAP / √(k − 1). Cuts into many clusters are seldom identical by chance.

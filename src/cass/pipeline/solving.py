@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cass.affinity.graphs import build_graph
 from cass.coefficients.method import Coefficients, Prepared
+from cass.graphs.affinity import build_graph
 from cass.pipeline.recipe import Recipe
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.parallel import map_blocks

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from cass.labels import vote
-from cass.labels.graph_cuts import Analysis, analyse, community_cut, cuts_of, rounder_cut, substance
 from cass.pipeline.recipe import LINK_COUNTS, Recipe
 from cass.pipeline.solving import Solved
 from cass.runtime.arrays import Array
+from cass.vote import consensus as vote
+from cass.vote.graph_cuts import Analysis, analyse, community_cut, cuts_of, rounder_cut, substance
 
 # A cluster of a dozen samples may show in only one of the graphs. So the usual cut of a graph with
 # so wide an eigengap counts as at least this stable. Both were set on 500 and 15 synthetic points.

@@ -10,9 +10,9 @@ from itertools import product
 import numpy as np
 from sklearn.metrics.cluster import contingency_matrix
 
-from cass.affinity.graphs import angular, symmetric
-from cass.labels.cuts import split
-from cass.labels.spectrum import laplacian_spectrum
+from cass.cuts.normalized import split
+from cass.graphs.affinity import angular, symmetric
+from cass.graphs.spectrum import laplacian_spectrum
 from cass.metrics import clustering_accuracy
 from cass.reproduce.data import Task
 from cass.runtime.arrays import Array

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from cass.affinity.graphs import strongest
 from cass.estimators.base import SubspaceClusterer
-from cass.labels.random_walk import choose_steps, class_probabilities
+from cass.graphs.affinity import strongest
+from cass.graphs.random_walk import choose_steps, class_probabilities
 from cass.reproduce import figures
 from cass.reproduce.bench import Bench, tracked
 from cass.reproduce.data import Task

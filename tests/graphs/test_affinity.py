@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from cass.affinity.graphs import strongest
+from cass.graphs.affinity import strongest
 
 
 @pytest.mark.parametrize("form", [np.array, sp.csr_array])

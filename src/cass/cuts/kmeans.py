@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from cass.labels.cuts import one_for_each_value
+from cass.cuts.normalized import one_for_each_value
 from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array
 

@@ -12,7 +12,7 @@ import scipy.linalg
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from cass.labels.filtering import leading_eigenpairs
+from cass.graphs.chebyshev import leading_eigenpairs
 from cass.prepare.rows import dense
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import eigh, nonzero

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from cass.labels.random_walk import STAY, choose_steps, class_probabilities
+from cass.graphs.random_walk import STAY, choose_steps, class_probabilities
 
 
 def path(length):

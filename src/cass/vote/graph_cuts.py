@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from cass.labels.communities import communities, contract, improve, merge, modularity
-from cass.labels.cuts import embed
-from cass.labels.kmeans import quick_kmeans
-from cass.labels.spectrum import Spectrum, laplacian_spectrum
-from cass.labels.vote import eigengap
+from cass.cuts.kmeans import quick_kmeans
+from cass.cuts.normalized import embed
+from cass.graphs.communities import communities, contract, improve, merge, modularity
+from cass.graphs.spectrum import Spectrum, laplacian_spectrum
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import unit_rows
+from cass.vote.consensus import eigengap
 
 # Past this many clusters, k eigenvectors of a whole graph cost too much, and it is coarsened first,
 # at this resolution for each cluster. That leaves about four pieces a cluster.

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from cass.labels import filtering, spectrum
-from cass.labels.spectrum import laplacian_spectrum
+from cass.graphs import chebyshev, spectrum
+from cass.graphs.spectrum import laplacian_spectrum
 
 
 def graph(sizes, bridge):
@@ -27,15 +27,15 @@ def check(affinity, count, **options):
 
 
 @pytest.mark.parametrize("bridge", [0, 1e-3, 1])
-@pytest.mark.parametrize("limit", [1000, 0], ids=["LAPACK", "filtering"])
+@pytest.mark.parametrize("limit", [1000, 0], ids=["LAPACK", "chebyshev"])
 def test_repeated_eigenvalues_are_all_found(monkeypatch, limit, bridge):
     monkeypatch.setattr(spectrum, "LAPACK_LIMIT", limit)
-    monkeypatch.setattr(filtering, "TOLERANCE", 1e-3)
+    monkeypatch.setattr(chebyshev, "TOLERANCE", 1e-3)
     check(graph([90, 80, 70, 60, 50], bridge), 7)
 
 
 def test_a_start_from_another_graph_leads_to_the_same_pairs(monkeypatch):
-    monkeypatch.setattr(filtering, "TOLERANCE", 1e-3)
+    monkeypatch.setattr(chebyshev, "TOLERANCE", 1e-3)
     check(graph([300, 200], 1), 3, like=laplacian_spectrum(graph([250, 250], 0), 3))
 
 

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from cass.labels.communities import communities
-from cass.labels.graph_cuts import analyse
-from cass.labels.vote import agreement, weight
+from cass.graphs.communities import communities
 from cass.runtime.arrays import Array, Matrix
+from cass.vote.consensus import agreement, weight
+from cass.vote.graph_cuts import analyse
 
 # Eigenvalues are compared after adding this. From 0.01 to 0.03 the counts on faces and synthetic
 # subspaces hardly change; less favours 2, more favours many.

@@ -3,10 +3,10 @@ import pytest
 import scipy.sparse as sp
 
 from cass import clustering_accuracy
-from cass.labels.communities import communities
-from cass.labels.graph_cuts import analyse, community_cut, cuts_of, substance
-from cass.labels.kmeans import quick_kmeans
-from cass.labels.vote import consensus
+from cass.cuts.kmeans import quick_kmeans
+from cass.graphs.communities import communities
+from cass.vote.consensus import consensus
+from cass.vote.graph_cuts import analyse, community_cut, cuts_of, substance
 
 
 def planted(n_groups, size, n_stray_links):

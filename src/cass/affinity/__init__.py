@@ -1,1 +1,0 @@
-"""Coefficients → a symmetric graph."""

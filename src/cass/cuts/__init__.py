@@ -1,0 +1,1 @@
+"""Graphs and points → proposed labels: the ways to cut, one file each."""

@@ -1,0 +1,1 @@
+"""Coefficients → graphs: their links, spectra and communities."""

@@ -16,7 +16,7 @@ def test_distinctive_features_are_named_in_every_output(run, table, tmp_path):
     assert done.json["distinctive"][oak][0] == "<i>\x1b[2Jtannin"
     assert done.json["distinctive_effects"][oak][0]["difference"] == "wider"
     assert "<bdi>&lt;i&gt;" in (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert f"{oak}: <i> [2Jtannin wider by " in run("cluster", "in.csv", "-k3").out
+    assert f"{oak}: <i> [2Jtannin wider: " in run("cluster", "in.csv", "-k3").out
 
 
 def test_unlabelled_pixels_are_not_scored(run):

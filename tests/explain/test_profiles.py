@@ -5,7 +5,6 @@ from cass.explain.profiles import cluster_profiles, spectral_axis
 
 NOISE = np.random.default_rng(0).normal(size=(60, 10))
 SMOOTH = NOISE[:, :1] + 0.05 * NOISE
-LABELS = np.arange(60) % 2
 
 
 def test_profiles_leave_out_what_is_missing_or_unplaced():
@@ -24,9 +23,10 @@ def test_profiles_leave_out_what_is_missing_or_unplaced():
         (SMOOTH, [f"band-{j + 1}" for j in range(10)], [1, 10]),
         (NOISE, None, None),
         (NOISE, [f"gene{j}" for j in range(10)], None),
+        (NOISE, [f"V{j + 2}" for j in range(10)], None),
         (SMOOTH, list("abcdefghij"), None),
     ],
 )
 def test_curves_are_told_from_other_columns(data, names, ends):
-    axis = spectral_axis(data, LABELS, names)
+    axis = spectral_axis(data, names)
     assert (None if axis is None else [axis[0], axis[-1]]) == ends

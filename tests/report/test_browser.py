@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from cass.explain.distinctive import Feature
+from cass.explain.feature import Feature
 from cass.explain.profiles import Profiles
 from cass.report import render_report, samples
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from cass.explain.distinctive import Feature
+from cass.explain.feature import Feature
 from cass.explain.profiles import Profiles
 from cass.explain.scores import Scores
 from cass.report import render_report

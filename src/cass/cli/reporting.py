@@ -11,7 +11,7 @@ import cass
 from cass.cli.terminal import Summary
 
 if TYPE_CHECKING:
-    from cass.explain.distinctive import Feature
+    from cass.explain.descriptions import Descriptions
     from cass.read import Dataset
     from cass.video.stills import Still
 
@@ -24,14 +24,14 @@ def write_report(
     summary: Summary,
     dataset: "Dataset",
     model: Any,
-    distinctive: "Sequence[Sequence[Feature]] | None",
+    distinctive: "Descriptions",
     stills: "Sequence[Still]",
 ) -> None:
     """Write the report on a fitted `model`. `dataset` is as it was read, before any encoding."""
     import numpy as np
 
     from cass.encode.features import pictures_of
-    from cass.explain.profiles import cluster_profiles, spectral_axis
+    from cass.explain.profiles import cluster_profiles
     from cass.explain.scores import Scores
     from cass.report import Findings, render_report
     from cass.write import replace_atomically
@@ -40,10 +40,7 @@ def write_report(
     values = summary.values
     is_flat = len(data.shape) == 2
     image_shape = None if values.get("encoder") else dataset.image_shape
-    axis = None
-    if is_flat and dataset.image_shape is None:
-        is_cube = dataset.map_shape is not None
-        axis = spectral_axis(data, labels, dataset.feature_names, is_cube=is_cube)
+    axis = distinctive.axis
     findings = Findings(
         source=Path(context.params.get("file", "handwritten digits")).name,
         description=dataset.description,
@@ -66,7 +63,7 @@ def write_report(
         agreement=values.get("agreement"),
         truth=dataset.truth,
         truth_scores=Scores._make(map(values.get, Scores._fields)) if "ari" in values else None,
-        distinctive=distinctive,
+        distinctive=distinctive.clusters if distinctive.kind else None,
         profiles=cluster_profiles(data, labels) if image_shape or axis is not None else None,
         axis=axis,
         image_shape=image_shape,

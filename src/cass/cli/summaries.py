@@ -1,23 +1,26 @@
 """The lines of a summary on what was read, and on the clusters that were found."""
 
 import math
-from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from cass.cli.terminal import Summary
 
 if TYPE_CHECKING:
-    from cass.explain.distinctive import Feature
+    from cass.explain.descriptions import Descriptions
     from cass.explain.scores import Scores
     from cass.read import Dataset
     from cass.runtime.arrays import Array
 
 MAX_LISTED = 40
-# The clusters whose distinctive features are printed, and how many of each. --json has them all.
+# The clusters whose distinctive features are printed. --json has them all.
 MAX_DESCRIBED = 20
-MAX_FEATURES = 3
-MAX_WORDS = 8
-MAX_NAME_LENGTH = 40
+_MEDIANS = "a cluster's median (10th to 90th percentile)"
+_LEGENDS = {
+    "table": f"{_MEDIANS} or share, against that of the rest",
+    "spectra": f"{_MEDIANS} over a range of bands, against that of the rest",
+    "counts": "what is raised in a cluster: the share that has it, or its median, against the rest",
+    "words": "the words that a cluster uses more than the rest",
+}
 
 
 def add_input(summary: Summary, dataset: "Dataset") -> None:
@@ -48,24 +51,31 @@ def add_scores(summary: Summary, scores: "Scores", among: str) -> None:
     summary.add("Accuracy", line, **scores._asdict())
 
 
-def add_distinctive(
-    summary: Summary, dataset: "Dataset", labels: "Array"
-) -> "list[list[Feature]] | None":
+def add_distinctive(summary: Summary, dataset: "Dataset", labels: "Array") -> "Descriptions":
     """Say what sets each cluster apart, and return it."""
-    from cass.explain.features import what_sets_apart
+    from cass.explain.descriptions import describe
 
-    found = what_sets_apart(dataset, labels)
-    clusters = found or [[] for _ in range(labels.max() + 1)]
+    found = describe(dataset, labels)
+    clusters = found.clusters
     summary.values["distinctive"] = [[each.name for each in features] for features in clusters]
-    summary.values["distinctive_effects"] = [list(map(asdict, features)) for features in clusters]
-    if any(clusters):
-        lines = [
-            f"{label}: {_features_in_words(features, are_words=dataset.texts is not None)}"
-            for label, features in enumerate(clusters[:MAX_DESCRIBED])
+    summary.values["distinctive_effects"] = [
+        [
+            {"name": each.name, "difference": each.difference, "effect": each.effect}
+            | {"text": each.text}
+            for each in features
         ]
-        if len(clusters) > MAX_DESCRIBED:
-            lines.append(f"and {len(clusters) - MAX_DESCRIBED:,} more, in --json and --report")
-        summary.add("Distinctive", "\n".join(lines))
+        for features in clusters
+    ]
+    if not any(clusters):
+        return found
+    lines = [_LEGENDS[str(found.kind)]]
+    n_each = 3 if len(clusters) <= MAX_DESCRIBED // 2 or found.kind == "words" else 2
+    for label in range(len(clusters))[:MAX_DESCRIBED]:
+        phrases = found.phrases(label, n_each) or ["nothing stands out"]
+        lines.append(f"{label}: " + ("\n" + " " * len(f"{label}: ")).join(phrases))
+    if len(clusters) > MAX_DESCRIBED:
+        lines.append(f"and {len(clusters) - MAX_DESCRIBED:,} more, in --json and --report")
+    summary.add("Distinctive", "\n".join(lines))
     return found
 
 
@@ -85,12 +95,3 @@ def suggest_encoder(summary: Summary, encoded: "Dataset") -> None:
 def listed(items: list[int]) -> str:
     shown = " ".join(map(str, items[:MAX_LISTED]))
     return shown if len(items) <= MAX_LISTED else f"{shown} and {len(items) - MAX_LISTED:,} more"
-
-
-def _features_in_words(features: "list[Feature]", *, are_words: bool) -> str:
-    def phrase(feature: "Feature") -> str:
-        name = " ".join(feature.name[:MAX_NAME_LENGTH].split())
-        return name if are_words else f"{name} {feature.difference} by {feature.effect:.1f} sd"
-
-    shown = features[: MAX_WORDS if are_words else MAX_FEATURES]
-    return ", ".join(map(phrase, shown)) or "nothing stands out"

@@ -6,15 +6,14 @@ cluster and the rest (Cohen's d, and the same for the mean distance from the cen
 the two is the feature's effect.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.special import ndtri
 
 from cass.explain.moments import Moments, cluster_moments
-from cass.explain.sampling import clustered_rows
 from cass.runtime.arrays import Array, Matrix
 
 MAX_FEATURES = 10
@@ -36,49 +35,74 @@ _BLOCK_VALUES = 2**20
 _DIFFERENCES = ("higher", "lower", "wider", "narrower")
 
 
-@dataclass(frozen=True)
-class Feature:
-    """`difference` is "higher" or "lower" for the mean, "wider" or "narrower" for the spread."""
+class Lead(NamedTuple):
+    """A `difference` that is greatest in `column`, and holds for the `span` of columns about it."""
 
-    name: str
-    difference: str
     effect: float
+    difference: str
+    column: int
+    span: range
 
 
-def distinctive_features(
-    data: Matrix, labels: Array, names: Sequence[str], *, are_words: bool = False
-) -> list[list[Feature]]:
-    """For each cluster, the features of largest effect among those that chance does not explain.
+def errors_for(n_features: int) -> float:
+    """The standard errors that chance seldom gives. Each feature is tested twice, on both sides."""
+    return float(-ndtri(FALSE_ALARMS / (4 * n_features)))
 
-    Samples labelled -1 take no part. Words are listed only where they are used more, since
-    their absence says little.
-    """
-    n_clusters = int(labels.max()) + 1
-    if n_clusters < 2 or not len(names):
-        return [[] for _ in range(n_clusters)]
-    values, labels = clustered_rows(data, labels)
-    is_sparse = sparse.issparse(values)
-    if is_sparse:
-        values = values.tocsc()
-        if (values.data >= 0).all() and not (values.data % 1).any():
-            values = values.log1p()  # Counts: a few large ones would swamp all the others.
 
-    # Each feature is tested twice, on both sides.
-    n_errors = ERRORS_FOR_WORDS if are_words else -ndtri(FALSE_ALARMS / (4 * len(names)))
-    step = max(_BLOCK_VALUES // (n_clusters if is_sparse else len(labels)), 1)
-    found: list[list[Feature]] = [[] for _ in range(n_clusters)]
-    for start in range(0, len(names), step):
-        moments = cluster_moments(values[:, start : start + step], labels, n_clusters)
-        effects = _effects(moments, n_errors)[: 1 if are_words else None]
+def leading_columns(
+    values: Matrix, labels: Array, n_clusters: int, n_errors: float, *, only_raised: bool = False
+) -> list[list[Lead]]:
+    """For each cluster, the columns of largest effect among those that chance does not explain."""
+    found: list[list[Lead]] = [[] for _ in range(n_clusters)]
+    for start, block in _effect_blocks(values, labels, n_clusters, n_errors):
+        effects = block[: 1 if only_raised else None]
         # On a tie the mean wins. Ties are usual where most values are zero.
         kinds, effects = effects.round(6).argmax(axis=0), effects.max(axis=0)
-        for features, kind, effect in zip(found, kinds, effects, strict=True):
-            features += [
-                Feature(names[start + j], _DIFFERENCES[kind[j]], float(effect[j]))
-                for j in np.argsort(-effect, kind="stable")[:MAX_FEATURES]
+        for leads, kind, effect in zip(found, kinds, effects, strict=True):
+            leads += [
+                Lead(float(effect[j]), _DIFFERENCES[kind[j]], at := start + j, range(at, at + 1))
+                for j in np.argsort(-effect, kind="stable")[:MAX_FEATURES].tolist()
                 if effect[j] >= MIN_EFFECT
             ]
-    return [sorted(features, key=lambda each: -each.effect)[:MAX_FEATURES] for features in found]
+    return list(map(_strongest, found))
+
+
+def leading_bands(
+    values: Array, labels: Array, n_clusters: int, n_errors: float
+) -> list[list[Lead]]:
+    """The same for curves, where neighbouring columns that differ alike count as one range.
+
+    A range holds the bands with at least half the effect of the strongest in their stretch.
+    """
+    blocks = _effect_blocks(values, labels, n_clusters, n_errors)
+    effects = np.dstack([block for _, block in blocks])
+    effects[2:] *= effects[:2].max(axis=0) < MIN_EFFECT  # The spread counts where the mean is even.
+    found: list[list[Lead]] = [[] for _ in range(n_clusters)]
+    gap = 1 + values.shape[1] // 50  # A few noisy bands do not end a range.
+    for kind, label in np.ndindex(effects.shape[:2]):
+        effect = effects[kind, label]
+        for stretch in _runs(np.flatnonzero(effect >= MIN_EFFECT), gap):
+            for run in _runs(stretch[effect[stretch] >= effect[stretch].max() / 2], gap):
+                peak, span = int(run[effect[run].argmax()]), range(run[0], run[-1] + 1)
+                found[label].append(Lead(float(effect[peak]), _DIFFERENCES[kind], peak, span))
+    return list(map(_strongest, found))
+
+
+def _runs(columns: Array, gap: int) -> list[Array]:
+    return np.split(columns, np.flatnonzero(np.diff(columns) > gap + 1) + 1) if len(columns) else []
+
+
+def _strongest(leads: list[Lead]) -> list[Lead]:
+    return sorted(leads, key=lambda lead: -lead.effect)[:MAX_FEATURES]
+
+
+def _effect_blocks(
+    values: Matrix, labels: Array, n_clusters: int, n_errors: float
+) -> Iterator[tuple[int, Array]]:
+    step = max(_BLOCK_VALUES // max(n_clusters if sparse.issparse(values) else len(labels), 1), 1)
+    for start in range(0, values.shape[1], step):
+        moments = cluster_moments(values[:, start : start + step], labels, n_clusters)
+        yield start, _effects(moments, n_errors)
 
 
 def _effects(own: Moments, n_errors: float) -> Array:

@@ -40,21 +40,37 @@ def cluster_profiles(data: Matrix, labels: Array) -> Profiles:
 
 
 def spectral_axis(
-    data: Matrix, labels: Array, names: Sequence[str] | None, *, is_cube: bool = False
+    values: Matrix, names: Sequence[str] | None, *, is_cube: bool = False
 ) -> Array | None:
     """Each feature's place along the axis if the samples are spectra or other curves, else None.
 
     They are curves if they are the pixels of a cube, if their headings are measured positions in
     order, or if they are numbered or nameless and each feature closely follows the one before.
     """
-    if sparse.issparse(data) or data.shape[1] < MIN_POINTS or labels.max() < 0:
+    if sparse.issparse(values) or values.shape[1] < MIN_POINTS:
         return None
-    numbered = np.arange(1.0, data.shape[1] + 1)
+    numbered = np.arange(1.0, values.shape[1] + 1)
     axis = numbered if names is None else _positions(names)
     if axis is None:
         return numbered if is_cube else None
-    is_measured = axis.min() > 1 or (axis % 1).any()
-    return axis if is_cube or is_measured or _is_smooth(clustered_rows(data, labels)[0]) else None
+    # Headings such as V2, V3, V5 are serial numbers, wherever they start.
+    is_serial = names is None or (names[0][0].isalpha() and np.median(np.diff(axis)) == 1)
+    is_measured = not is_serial and (axis.min() > 1 or (axis % 1).any())
+    return axis if is_cube or is_measured or _is_smooth(values) else None
+
+
+def axis_title(names: Sequence[str]) -> str:
+    """The letters about the numbers of the headings, such as "nm" or "band"."""
+    match = _POSITION.fullmatch(names[0])
+    return (match and (match[3].strip(" _.()[]") or match[1].strip(" _.-"))) or "band"
+
+
+def range_title(first: str, last: str) -> str:
+    """Such as "400 to 440 nm" or "band 3 to 9"."""
+    start, end = map(_POSITION.fullmatch, (first, last))
+    if start and end and (start[1], start[3]) == (end[1], end[3]):
+        return f"{start[1]}{start[2]} to {end[2]}{end[3]}"
+    return f"{first} to {last}"
 
 
 def _positions(names: Sequence[str]) -> Array | None:

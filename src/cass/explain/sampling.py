@@ -1,6 +1,7 @@
 """Choose samples that stand for their clusters, the same ones on every call."""
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -35,12 +36,19 @@ def balanced_sample(labels: Indices, limit: int) -> Indices:
 
 
 def clustered_rows(data: Matrix, labels: Array) -> tuple[Matrix, Indices]:
-    """The rows that are in a cluster, and their labels; of large data, a balanced sample.
-
-    Only those rows are read, so `data` may lie in a file. Sparse data stay sparse.
-    """
-    width = data.nnz // len(labels) + 1 if sparse.issparse(data) else data.shape[1]
+    """The rows that are in a cluster, and their labels; of large data, a balanced sample."""
+    width = (data.nnz // len(labels) if sparse.issparse(data) else data.shape[1]) + 1
     placed = np.flatnonzero(labels >= 0)
     rows = placed[balanced_sample(labels[placed], min(MAX_ROWS, MAX_VALUES // width))]
-    values = sparse.csr_array(data)[rows] if sparse.issparse(data) else np.asarray(data[rows])
-    return values, labels[rows]
+    return take_rows(data, rows), labels[rows]
+
+
+def take_rows(data: Matrix, rows: Indices) -> Matrix:
+    """Read only these rows, so that `data` may lie in a file. Sparse data stay sparse.
+
+    A frame stays one only if it has categories.
+    """
+    if isinstance(data, pl.DataFrame):
+        is_numeric = all(dtype.is_numeric() for dtype in data.dtypes)
+        return data[rows].cast(pl.Float64).to_numpy() if is_numeric else data[rows]
+    return sparse.csr_array(data)[rows] if sparse.issparse(data) else np.asarray(data[rows])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cass.explain.distinctive import Feature
+from cass.explain.feature import Feature
 from cass.explain.sampling import Indices
 from cass.plot._colours import cluster_colour
 from cass.report.classes import Classes

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from cass.encode.pictures import Picture
-from cass.explain.distinctive import Feature
+from cass.explain.feature import Feature
 from cass.explain.links import Links, weigh_links
 from cass.explain.profiles import Profiles
 from cass.explain.scores import Scores

@@ -24,6 +24,8 @@ SAMPLE_READING = _FILE + Group(
     option("--ignore", metavar="COLUMN", multiple=True, help="Leave a column out. Repeatable."),
     option("--keep", metavar="COLUMN", multiple=True,
            help="Use a column although it looks like an index or labels. Repeatable."),
+    option("--categories", metavar="all|A,B", multiple=True,
+           help="Use every column of repeated words, or these columns, as categories."),
     option("--size", metavar="WxH", help="Resize images to this size."),
     option("--image-shape", metavar="HxW[xC]", help="Flat rows are pictures of this shape."),
     option("--text", metavar="COLUMN", help="The samples are this column's texts."),

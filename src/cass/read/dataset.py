@@ -48,8 +48,9 @@ class Dataset:
 
     Attributes
     ----------
-    data : ndarray, scipy.sparse.csr_array or FileRows
+    data : ndarray, scipy.sparse.csr_array, polars.DataFrame or FileRows
         Floats: samples × features, or for tracks points × frames × 2. NaN means not observed.
+        A table with categories gives a data frame of floats and levels, with null for a gap.
         A very large file stays on disk, and `data[start:stop]` reads some of its rows.
     sample_names, feature_names : list of str or None
         Names, where the file has them.
@@ -70,6 +71,14 @@ class Dataset:
         The file of each sample, for a folder of images.
     origin : Origin
         The role of each column or variable, as `cass inspect` shows it.
+
+    Examples
+    --------
+    >>> import cass
+    >>> import numpy as np
+    >>> np.save("points.npy", np.ones((5, 3)))
+    >>> cass.load_samples("points.npy").description
+    '5 samples × 3 features from points.npy'
     """
 
     data: Any

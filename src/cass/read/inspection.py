@@ -39,9 +39,9 @@ def inspect_file(location: str, **keywords: Any) -> dict[str, Any]:
 
 
 def _as_tracks(source: Source, options: Options) -> Dataset | None:
-    only_for_samples = ("size", "image_shape", "cube", "text", "names", "ignore", "keep")
+    of_tables = ("text", "names", "ignore", "keep", "categories")
     with suppress(ValueError, OSError):
-        options.refuse(*only_for_samples, source="tracks")
+        options.refuse("size", "image_shape", "cube", *of_tables, source="tracks")
         return read_tracks(source, replace(options, transpose=options.transpose or None))
     return None
 
@@ -49,16 +49,18 @@ def _as_tracks(source: Source, options: Options) -> Dataset | None:
 def _facts(dataset: Dataset) -> dict[str, Any]:
     data, origin = dataset.data, dataset.origin
     n_samples, n_features = data.shape[0], math.prod(data.shape[1:])
-    if data.ndim == 3:
+    if len(data.shape) == 3:
         data = data.reshape(n_samples, n_features)
     if isinstance(data, FileRows):
         data = data[slice(*next(blocks(n_samples, n_features)))]
     is_sparse = hasattr(data, "toarray")
     corner = data[:_N_ROWS, :_N_FEATURES]
-    first_rows = [
-        [None if math.isnan(value) else value for value in row]
-        for row in (corner.toarray() if is_sparse else corner).tolist()
-    ]
+    if "categories" in dataset.layout:
+        first_rows, n_missing = list(map(list, corner.rows())), sum(data.null_count().row(0))
+    else:
+        rows = (corner.toarray() if is_sparse else corner).tolist()
+        first_rows = [[None if math.isnan(value) else value for value in row] for row in rows]
+        n_missing = int(np.count_nonzero(np.isnan(data.data if is_sparse else data)))
     if dataset.texts is not None:
         first_rows = [[text] for text in dataset.texts[:_N_ROWS]]
     truth = [] if dataset.truth is None else dataset.truth.tolist()
@@ -71,7 +73,7 @@ def _facts(dataset: Dataset) -> dict[str, Any]:
         "sparse": is_sparse,
         "image_shape": dataset.image_shape,
         "map_shape": dataset.map_shape,
-        "n_missing": int(np.count_nonzero(np.isnan(data.data if is_sparse else data))),
+        "n_missing": n_missing,
         "missing_counted_in": data.shape[0],
         "classes": Counter(str(label) for label in truth if label is not None),
         "first_names": dataset.sample_names and dataset.sample_names[:_N_ROWS],

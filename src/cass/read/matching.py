@@ -30,8 +30,20 @@ def match_features(expected: Sequence[str], offered: Mapping[int, str], source: 
 
 def check_feature_count(n_features: int, options: Options, source: str) -> None:
     """Raise unless there are as many features as the earlier file had."""
-    expected = options.like.get("n_features", n_features)
-    if n_features != expected:
+    expected = options.like.get("n_features", len(options.like.get("feature_names") or ()))
+    if expected and n_features != expected:
         raise ValueError(
             f"{source} has {counted(n_features, 'feature')}, but the model needs {expected:,}."
         )
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    """Names fit for a data frame. A second `a` becomes `a (2)`."""
+    taken, seen = set(names), Counter[str]()
+    result = []
+    for name in names:
+        seen[name] += 1
+        while seen[name] > 1 and f"{name} ({seen[name]})" in taken:
+            seen[name] += 1
+        result.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return result

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 
@@ -21,6 +22,7 @@ class Options:
     names: str | None = None
     ignore: tuple[str, ...] = ()
     keep: tuple[str, ...] = ()
+    categories: tuple[str, ...] = ()  # Each is "all", a column, or several with commas between.
     header: bool | None = None
     delimiter: str | None = None
     decimal: str | None = None
@@ -32,10 +34,12 @@ class Options:
         if self.decimal not in (None, ".", ","):
             raise ValueError(f"The decimal mark must be '.' or ',', not {self.decimal!r}.")
 
-    @property
+    @cached_property
     def annotation_columns(self) -> set[str]:
-        """The columns that the caller names as something other than features, in lower case."""
-        named = (self.truth, self.names, self.text, *self.ignore)
+        """The columns that the caller names as something other than numbers, in lower case."""
+        listed = (name.strip() for entry in self.categories for name in (entry, *entry.split(",")))
+        categories = {*listed, *self.like.get("categories", ())} - {"all"}
+        named = (self.truth, self.names, self.text, *self.ignore, *categories)
         return {name.casefold() for name in named if name}
 
     @property

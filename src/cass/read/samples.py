@@ -29,6 +29,7 @@ def load_samples(
     names: str | None = None,
     ignore: Iterable[str] = (),
     keep: Iterable[str] = (),
+    categories: str | Iterable[str] | None = None,
     header: bool | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
@@ -67,6 +68,9 @@ def load_samples(
         The column or variable that names the samples.
     ignore, keep : iterable of str
         Columns to leave out, and columns to use although they look like an index or labels.
+    categories : "all" or iterable of str, optional
+        Use every column of repeated words, or these columns, as categories. `data` is then a
+        Polars data frame. A table with no numbers needs no such option.
     header : bool, optional
         Whether the first row of a table names the columns.
     delimiter : str, optional
@@ -82,6 +86,16 @@ def load_samples(
     ------
     ValueError, OSError, MemoryError, ImportError
         With one line that names the cause, and the option that settles it if there is one.
+
+    Examples
+    --------
+    >>> import cass
+    >>> from pathlib import Path
+    >>> _ = Path("trees.csv").write_text("id;height;soil\\na;1,5;clay\\nb;2,5;sand\\nc;4;clay\\n")
+    >>> cass.load_samples("trees.csv").data.tolist()
+    [[1.5], [2.5], [4.0]]
+    >>> cass.load_samples("trees.csv", categories="all").data.rows()
+    [(1.5, 'clay'), (2.5, 'sand'), (4.0, 'clay')]
     """
     options = make_options(
         truth=truth,
@@ -96,6 +110,7 @@ def load_samples(
         names=names,
         ignore=ignore,
         keep=keep,
+        categories=categories,
         header=header,
         delimiter=delimiter,
         decimal=decimal,
@@ -109,7 +124,7 @@ def make_options(**keywords: Any) -> Options:
     """The keywords of `load_samples`, each brought to the one form that readers take."""
     forms: dict[str, Callable[[Any], Any]] = {
         **dict.fromkeys(("truth", "text", "names"), str),
-        **dict.fromkeys(("ignore", "keep"), _column_names),
+        **dict.fromkeys(("ignore", "keep", "categories"), _column_names),
         "size": parse_size,
         "image_shape": parse_image_shape,
     }
@@ -121,6 +136,8 @@ def read_samples(source: Source, options: Options) -> Dataset:
     """Hand a source to the family of its format."""
     source, found = identify(source)
     dataset: Dataset
+    if found.family != "tables":
+        options.refuse("categories", source=f"{source.name}, which is no table")
     if found.family == "tables":
         from cass.read.tables.samples import samples_in_table
 

@@ -13,14 +13,15 @@ from cass.runtime.memory import check_fits
 from cass.write.atomic import replace_atomically
 from cass.write.delimited import DELIMITERS, write_rows
 from cass.write.paths import check_extension
+from cass.write.table import write_table
 
 _EXTENSIONS = (".npz", ".npy", ".mtx", ".mat", *DELIMITERS)
 _MATLAB_VARIABLE_BYTES = 2**31
 
 
-def check_matrix_format(path: str | os.PathLike[str]) -> None:
-    """Raise if `write_matrix` does not know the extension."""
-    check_extension(path, _EXTENSIONS)
+def check_matrix_format(path: str | os.PathLike[str], *, has_categories: bool = False) -> None:
+    """Raise if `write_matrix` does not know the extension, or it cannot hold categories."""
+    check_extension(path, (*DELIMITERS, ".mat") if has_categories else _EXTENSIONS)
 
 
 def write_matrix(
@@ -29,8 +30,14 @@ def write_matrix(
     """Write `matrix` as .npz, .npy, .mtx, .mat, .csv or .tsv.
 
     A sparse matrix stays sparse in .npz, .mtx and .mat. Where a format names its variables, the
-    name is `matrix`. `column_names` become the header of a .csv or .tsv file.
+    name is `matrix`. `column_names` become the header of a .csv or .tsv file. A Polars data frame,
+    which may hold categories, is written as a table: .csv, .tsv or .mat.
     """
+    if hasattr(matrix, "get_columns"):
+        check_matrix_format(path, has_categories=True)
+        write_table(path, matrix.to_dict())
+        return
+
     import scipy.io
     import scipy.sparse
 

@@ -42,7 +42,8 @@ SAVED_FORMS = {
     "comments": "# by A, B, and C\n# 12\n" + CLEAN.replace("José", "# checked\nJosé"),
     "units": CLEAN.replace("b\n", "b\n,nm,kg\n"),
     "units in every column": CLEAN.replace("b\n", "b\ntext,nm,kg\n"),
-    "empty rows": "\n" + CLEAN.replace("\n", "\n\n,,\n"),
+    "blank lines": "\n" + CLEAN.replace("\n", "\n\n \n"),
+    "empty rows at the end": CLEAN + ",,\n,,\n",
     "code fence": f"```csv\n{CLEAN}```\n",
     "padded with NUL": CLEAN.replace("José", "José\0") + "\n" * 50,
     "totals": CLEAN + "Total,1236.125,7.75\n",
@@ -109,8 +110,23 @@ def test_tabs_that_only_line_up_the_cells(read):
     assert np.isnan(read("5\t2\t3\n4\t\t6\n7\t1\t8\n").data[1, 1])
 
 
-def test_empty_rows_between_samples_are_counted(read):
-    assert read("a,b\n1,2\n,\n3,4\n\n\n").description.endswith("; skipped 1 empty row")
+def test_blank_lines_between_samples_are_counted(read):
+    assert read("a,b\n1,2\n\n3,4\n\n\n").description.endswith("; skipped 1 empty row")
+
+
+@pytest.mark.parametrize("header", ["a,b\n", "Title,\n,\na,b\n", ""])
+def test_a_row_of_empty_cells_keeps_its_place(read, header):
+    dataset = read(header + ",\n5,2\n\n,\n3,9\n,\n")
+    np.testing.assert_array_equal(dataset.data, [[np.nan] * 2, [5, 2], [np.nan] * 2, [3, 9]])
+    assert dataset.description.endswith("2 empty rows kept in place")
+    assert dataset.origin.own_columns()[0].to_list() == [None, "5", None, "3"]
+
+
+@pytest.mark.parametrize("labels", [None, "x\ny\n", "kind\nx\n?\ny\n", "id,label\nv,y\nu,x\n"])
+def test_an_empty_row_needs_no_label(read, save, labels):
+    truth = save(labels, "truth.csv") if labels else "kind"
+    dataset = read("id,a,b,kind\nu,5,2,x\n,,,\nv,3,9,y\n", truth=truth)
+    assert (dataset.sample_names, dataset.truth.tolist()) == (["u", "", "v"], ["x", None, "y"])
 
 
 def test_empty_cells_are_nan_and_counted(read):

@@ -19,6 +19,8 @@ def with_image_shape(dataset: Dataset, options: Options) -> Dataset:
     if dataset.image_shape or dataset.map_shape:
         options.refuse("image_shape", source="images or cubes, which have a shape of their own")
         return dataset
+    if "categories" in dataset.layout:
+        raise ValueError("--image-shape does not apply to a table with categories.")
     if math.prod(shape) != data.shape[1]:
         raise ValueError(
             f"A picture of {spelled} has {counted(math.prod(shape), 'value')}, but "

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from cass.read.dataset import Role
 from cass.read.labels import look_like_labels
-from cass.read.matching import match_features
+from cass.read.matching import check_feature_count, distinct, match_features
 from cass.read.options import Options
+from cass.read.tables.categories import TOO_MANY_VALUES, choose_categories, likely_categories
 from cass.read.tables.guesses import counts_rows, doubtful_features, no_features
 from cass.read.tables.lists import usual_length
 from cass.read.tables.table import Table
 from cass.read.vocabulary import names_ids, names_labels
-from cass.read.wording import flag, listed, quoted
+from cass.read.wording import counted, flag, listed, quoted
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Roles:
     """Positions of columns, the account of every column, and notes for the description."""
 
     features: list[int]
+    categories: set[int]  # Among the features.
     names: int | None
     text: int | None
     columns: list[Role]
@@ -33,14 +35,21 @@ def assign_roles(table: Table, truth: int | None, options: Options) -> Roles:
     names = table.require(options.names, "--names") if options.names else None
     free = [i for i in range(table.width) if i not in (truth, names, text) and i not in left_out]
 
+    categories: list[int] = []
     if text is None:
         reasons = _reasons_to_leave_out(table, free, kept, options)
         features = [column for column in free if column not in reasons]
         if options.like:
             features = _features_like(table, free, features, options)
+            categories = _categories_like(table, features, options)
             reasons = dict.fromkeys(set(free) - set(features), "the model does not use it")
         else:
-            _require_features(table, features, kept)
+            categories, unique = choose_categories(table, free, features, kept, options)
+            reasons = {column: why for column, why in reasons.items() if column not in categories}
+            reasons |= dict.fromkeys(unique, TOO_MANY_VALUES)
+            features = [column for column in free if column not in reasons]
+            if not categories:
+                _require_features(table, features, kept)
     else:
         features, reasons = [], dict.fromkeys(free, "the samples are texts")
     if names is None:
@@ -53,6 +62,7 @@ def assign_roles(table: Table, truth: int | None, options: Options) -> Roles:
     for column in features:
         why = "--keep" if column in kept else "lists" if table.is_list(column) else "numbers"
         accounts[column] = Role(table.name(column), "feature", why)
+    accounts |= {column: Role(table.name(column), "feature", "category") for column in categories}
     if names is not None:
         why = "--names" if options.names else "it tells the samples apart"
         accounts[names] = Role(table.name(names), "names", why)
@@ -62,14 +72,21 @@ def assign_roles(table: Table, truth: int | None, options: Options) -> Roles:
         accounts[text] = Role(table.name(text), "text", "--text")
 
     notes = [] if names is None else [f"names from {quoted(table.name(names))}"]
+    if categories:
+        notes.append(f"categories: {listed(map(table.name, categories))}")
     notes += _notes_on_left_out(table, left_out)
     if features and not options.like:
+        if unused := likely_categories(table, [i for i in reasons if i != names]):
+            notes.append(f"--categories all would use {counted(len(unused), 'more column')}")
+        doubtful = doubtful_features(table, [i for i in features if i not in categories])
+        doubtful |= {column for column in categories if names_labels(table.name(column))}
         notes += [
             f"{quoted(table.name(column))} is used as a feature, but may be an index or labels "
             f"({flag('--ignore', table.address(column))} leaves it out)"
-            for column in sorted(doubtful_features(table, features) - kept)
+            for column in sorted(doubtful - kept)
         ]
-    return Roles(features, names, text, [accounts[i] for i in range(table.width)], notes)
+    columns = [accounts[column] for column in range(table.width)]
+    return Roles(features, set(categories), names, text, columns, notes)
 
 
 def _reasons_to_leave_out(
@@ -84,8 +101,9 @@ def _reasons_to_leave_out(
             reasons[column] = "empty" if table.is_empty(column) else "text"
     numbers = [column for column in free if column not in reasons and column not in lists]
     # Where every column is declared as text or as classes, the numbers in them are all there is.
-    if lists or not all(column in table.declared for column in numbers):
-        reasons |= {i: f"declared as {table.declared[i]}" for i in numbers if i in table.declared}
+    declared = {column: table.declared[column] for column in numbers if column in table.declared}
+    if lists or len(declared) < len(numbers) or "categorical" in declared.values():
+        reasons |= {column: f"declared as {kind}" for column, kind in declared.items()}
     reasons |= no_features(table, [column for column in numbers if column not in reasons])
 
     numbers = [column for column in numbers if column not in reasons]
@@ -143,11 +161,23 @@ def _choose_names(table: Table, unused: list[int], options: Options) -> int | No
 
 
 def _notes_on_left_out(table: Table, left_out: dict[int, str]) -> list[str]:
-    shown = list(filter(table.is_shown, sorted(left_out)))
+    unique = [column for column in sorted(left_out) if left_out[column] == TOO_MANY_VALUES]
+    shown = [i for i in sorted(left_out) if table.is_shown(i) and i not in unique]
     note = f"ignored: {listed(map(table.name, shown))}"
     if table.header is None and left_out.get(0) not in (None, "text", "empty", "--ignore"):
         note += f" ({left_out[0]}; {flag('--keep', table.address(0))} uses it)"
-    return [note] if shown else []
+    on_unique = f"left out as ids or free text: {listed(map(table.name, unique))}"
+    return [note] * bool(shown) + [on_unique] * bool(unique)
+
+
+def _categories_like(table: Table, features: list[int], options: Options) -> list[int]:
+    """Those of the `features` that stand where an earlier table had categories."""
+    if not (known := options.like.get("categories")):
+        return []
+    columns = [column for column in features for _ in table.feature_names([column])]
+    check_feature_count(len(columns), options, table.source)
+    names = distinct(options.like["feature_names"])
+    return [column for column, name in zip(columns, names, strict=True) if name in known]
 
 
 def _features_like(table: Table, free: list[int], found: list[int], options: Options) -> list[int]:
@@ -160,7 +190,8 @@ def _features_like(table: Table, free: list[int], found: list[int], options: Opt
             return list(positions)
         # A column that only looks like an id is a feature if the count says so.
         numbers = [i for i in free if not (table.is_empty(i) or table.is_text(i))]
-        return numbers if len(numbers) == options.like.get("n_features") else found
+        usable = free if options.like.get("categories") else numbers
+        return usable if len(usable) == options.like.get("n_features") else found
 
     # The entries `x[0]`, `x[1]` and so on are all in the column of lists `x`.
     lists = {table.name(column) for column in free if table.is_list(column)}

@@ -1,5 +1,6 @@
 """The options that would change how a table is read."""
 
+from cass.read.tables.categories import likely_categories
 from cass.read.tables.columns import Roles
 from cass.read.tables.table import Table
 from cass.read.wording import flag
@@ -29,6 +30,8 @@ def flags_for(table: Table, roles: Roles) -> dict[str, str]:
         for option, columns, effect in choices
         for column in columns[:_MOST_OF_A_KIND]
     }
+    if roles.features and likely_categories(table, scalars):
+        flags["--categories all"] = "use the columns of repeated words as categories"
     if roles.features and not (table.transposed or any(map(table.is_list, roles.features))):
         flags["--transpose"] = "the columns are the samples"
     return {**flags, **table.flags}

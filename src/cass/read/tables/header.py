@@ -55,6 +55,10 @@ def find_outline(rows: list[Row], options: Options, name: str) -> Outline:
             headers.append(start)
             start = head.first_sample(after=start)
 
+    # A row of empty cells is a sample with no values, unless it lies among the titles.
+    n_above = max((index + 1 for index, row in enumerate(rows[:start]) if any(row)), default=0)
+    if found is not None or not n_above:
+        start = next((i for i in range(n_above, start) if len(rows[i]) > 1), start)
     if skipped := sum(any(row) for index, row in enumerate(rows[:start]) if index not in headers):
         notes.append(f"skipped {counted(skipped, 'row')} above the data")
     header = None if found is None else head.as_header(rows[found])

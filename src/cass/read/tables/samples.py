@@ -1,6 +1,5 @@
 """A table → samples."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -17,23 +16,23 @@ from cass.read.options import Options
 from cass.read.registry import Format, read_table
 from cass.read.source import Source, open_source
 from cass.read.tables.cells import is_prose
-from cass.read.tables.columns import Roles, assign_roles
+from cass.read.tables.columns import assign_roles
+from cass.read.tables.features import with_features
 from cass.read.tables.flags import flags_for
-from cass.read.tables.guesses import lists_genes
-from cass.read.tables.series import as_text, stripped
+from cass.read.tables.series import as_text
 from cass.read.tables.table import Table
 from cass.read.tables.text import RaggedError
 from cass.read.tables.transposition import column_roles, options_for_rows, transpose
 from cass.read.tables.truth import labels_in_column
 from cass.read.truth import labels_in_file
-from cass.read.wording import counted, describe, quoted
-from cass.runtime.arrays import Matrix
+from cass.read.wording import counted, quoted
+from cass.runtime.arrays import Array
 
 
 def samples_in_table(source: Source, found: Format, options: Options) -> Dataset:
     """One sample a row, or one a column if the file, the options or the truth say so."""
     if options.text:
-        options.refuse("transpose", "keep", "image_shape", source="texts")
+        options.refuse("transpose", "keep", "categories", "image_shape", source="texts")
         options = replace(options, as_typed=True)
     typed = _read(source, found, options)
     # In a single column of texts, an empty row is an empty text.
@@ -50,7 +49,8 @@ def samples_in_table(source: Source, found: Format, options: Options) -> Dataset
                 turned, labels, options_for_rows(table, turned, options), typed
             )
         again = source.path or source  # A path holds no memory.
-        rows_used = None if table.rest else table.row_numbers
+        placed = table.with_empty_rows() if file_columns is None else table
+        rows_used = None if table.rest else placed.row_numbers
         own_columns = partial(_own_columns, again, found, options, rows_used, file_columns)
         origin = replace(dataset.origin, own_columns=own_columns)
         if file_columns is not None:
@@ -91,7 +91,7 @@ def _columns_if_labelled(table: Table, labels: Labels, options: Options) -> list
         is_open = in_header == labels.values.size or not labels.fits(len(table))
         names_columns = is_open and in_header > labels.count_known(table.text(0))
         return column_roles(table, options) if names_columns else None
-    if labels.fits(len(table)):
+    if labels.fits(len(table)) or labels.fits(len(table.with_empty_rows())):
         return None
     roles = column_roles(table, options)
     return roles if labels.fits(sum(each.role == "samples" for each in roles)) else None
@@ -104,25 +104,26 @@ def _samples_in_rows(
     if options.truth and not labels and truth_column is None:
         labels = labels_in_file(options, otherwise=table.contents)
     roles = assign_roles(table, truth_column, options)
-    feature_names = table.feature_names(roles.features)
     if roles.text is None:
-        check_feature_count(len(feature_names), options, table.source)
+        check_feature_count(len(table.feature_names(roles.features)), options, table.source)
+    flags = flags_for(table, roles)
 
-    whole = _with_every_row(table, [roles.names, truth_column])
+    table = table.with_empty_rows()
+    whole = table.in_full([roles.names, truth_column])
     if truth_column is not None:
         labels = labels_in_column(whole, truth_column)
     names = None if roles.names is None else whole.text(roles.names)
-    truth, notes = match_labels(labels, len(whole), names, partial=options.partial_truth)
+    truth, notes = _truth(whole, labels, names, options)
     notes += roles.notes + table.notes
     described = Dataset(
         np.empty((len(table), 0)),
         sample_names=names,
         truth=truth,
         layout={**table.layout, "transposed": table.transposed},
-        origin=Origin(columns=roles.columns, flags=flags_for(table, roles)),
+        origin=Origin(columns=roles.columns, flags=flags),
     )
     if roles.text is None:
-        return _with_features(described, table, roles, feature_names, notes)
+        return with_features(described, table, roles, options, notes)
 
     cells = typed.only_rows(np.isin(typed.row_numbers, table.row_numbers)).columns[roles.text]
     origin = (
@@ -136,45 +137,22 @@ def _samples_in_rows(
     )
 
 
-def _with_features(
-    dataset: Dataset, table: Table, roles: Roles, feature_names: list[str], notes: list[str]
-) -> Dataset:
-    data: Matrix
-    if table.rest:
-        data = table.rest.features(roles.features)
-        notes = [*notes, "streamed from the file"]
-    else:
-        advice = "Mend the cell, or leave the column out with --ignore."
-        data = table.numbers(roles.features, advice)
-        if n_empty := int(np.count_nonzero(np.isnan(data))):
-            notes = [*notes, counted(n_empty, "empty cell")]
-    if not table.transposed and lists_genes(table):
-        notes = [*notes, "the samples are genes (--transpose makes the columns the samples)"]
-    has_names = table.header and any(table.header[column] for column in roles.features)
-    return replace(
-        dataset,
-        data=data,
-        feature_names=feature_names if has_names else None,
-        description=describe(data.shape, table.source, table.transposed, notes),
-        layout={
-            **dataset.layout,
-            "n_features": data.shape[1],
-            "feature_names": feature_names if has_names else None,
-            "columns": roles.features,
-            "n_columns": table.width,
-        },
-    )
-
-
-def _with_every_row(table: Table, wanted: Sequence[int | None]) -> Table:
-    """`table`, in which the `wanted` columns are whole even if the file is streamed."""
-    if table.rest is None:
-        return table
-    columns = [
-        stripped([table.rest.column(column)])[0] if column in wanted else cells
-        for column, cells in enumerate(table.columns)
-    ]
-    return replace(table, columns=columns, row_numbers=np.arange(1, table.rest.n_rows + 1))
+def _truth(
+    table: Table, labels: Labels | None, names: list[str] | None, options: Options
+) -> tuple[Array | None, list[str]]:
+    """The label of each row. An empty row has none, whether or not the labels count it."""
+    if labels is None or not table.empty_rows:
+        return match_labels(labels, len(table), names, partial=options.partial_truth)
+    filled = np.flatnonzero(~np.isin(table.row_numbers, table.empty_rows))
+    if labels.fits(len(table)) and not labels.fits(len(filled)):
+        rows = filled + labels.values.size - len(table)
+        keys = [[keys[row] for row in rows] for keys in labels.keys]
+        values = labels.values.ravel()[rows]
+        labels = replace(labels, values=values, keys=keys, may_start_with_heading=False)
+    names = names and [names[row] for row in filled]
+    truth = np.full(len(table), None)
+    truth[filled], notes = match_labels(labels, len(filled), names, partial=options.partial_truth)
+    return truth, notes
 
 
 def _own_columns(

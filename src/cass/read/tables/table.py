@@ -51,6 +51,8 @@ class Table:
     declared: Mapping[int, str] = field(default_factory=dict)
     declared_names: int | None = None
     marks_missing: bool = False  # An empty label is the format's way to say "unlabelled".
+    gap_mark: str = ""  # How its columns of numbers spell a gap.
+    empty_rows: Sequence[int] = ()  # The numbers of those that `tidied` took out.
     rest: Rest | None = None
 
     def __len__(self) -> int:
@@ -238,10 +240,31 @@ class Table:
                 break
         if not filled.any():
             raise ValueError(f"{self.source} has no rows of data.")
-        n_gaps = len(np.trim_zeros(filled)) - int(filled.sum())
-        return table.only_rows(
-            filled, f"skipped {counted(n_gaps, 'empty row')}" if n_gaps else None
-        )
+        return replace(table.only_rows(filled), empty_rows=self.row_numbers[~filled].tolist())
+
+    def with_empty_rows(self) -> "Table":
+        """With the empty rows back in their places, but for those at the end."""
+        inner = [number for number in self.empty_rows if number < self.row_numbers[-1]]
+        if not inner:
+            return replace(self, empty_rows=())
+        numbers = np.union1d(self.row_numbers, inner)
+        rows = pl.Series(np.searchsorted(self.row_numbers, numbers))
+        rows = rows.set(pl.Series(np.isin(numbers, inner)), None)
+        columns = [cells.gather(rows) for cells in self.columns]
+        notes = [*self.notes, f"{counted(len(inner), 'empty row')} kept in place"]
+        return replace(self, columns=columns, row_numbers=numbers, empty_rows=inner, notes=notes)
+
+    def in_full(self, wanted: Sequence[int | None]) -> "Table":
+        """The table, in which the `wanted` columns are whole even if the file is streamed."""
+        if self.rest is None:
+            return self
+        width = len(self.feature_names([column for column in wanted if column is not None]))
+        check_fits(24 * self.rest.n_rows * width, f"Reading {self.source}")
+        columns = [
+            stripped([self.rest.column(column)])[0] if column in wanted else cells
+            for column, cells in enumerate(self.columns)
+        ]
+        return replace(self, columns=columns, row_numbers=np.arange(1, self.rest.n_rows + 1))
 
     def without_summary(self) -> "Table":
         """Without the rows of totals or means that end many a spreadsheet."""

@@ -68,6 +68,7 @@ def transpose(table: Table, roles: list[Role], options: Options) -> Table:
         column_numbers=[0] * len(facts) + table.row_numbers.tolist(),
         notes=[f"ignored: {listed(map(table.name, ignored))}"] * bool(ignored) + table.notes,
         transposed=True,
+        empty_rows=(),
         declared=dict.fromkeys(range(len(facts)), "a fact about the samples"),
         declared_names=None if table.declared_names is None else 0,
     )

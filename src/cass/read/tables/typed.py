@@ -11,6 +11,8 @@ def flattened(frame: pl.LazyFrame) -> pl.LazyFrame:
     """The fields of a record `a` become the columns `a.b`, `a.c`, and decimals become floats."""
 
     def parts(column: pl.Expr, name: str, dtype: object) -> list[pl.Expr]:
+        if isinstance(dtype, pl.BaseExtension) and dtype.ext_storage() in (pl.Array, pl.List):
+            return [column.ext.storage().alias(name)]  # Such as Arrow's tensors.
         if not isinstance(dtype, pl.Struct):
             return [(column.cast(pl.Float64) if dtype == pl.Decimal else column).alias(name)]
         return [
@@ -28,7 +30,7 @@ def flattened(frame: pl.LazyFrame) -> pl.LazyFrame:
 def table_of(frame: pl.DataFrame, name: str) -> Table:
     """A column that is typed as text is no feature, even if it spells numbers."""
     declared = {
-        column: "text"
+        column: "categorical" if cells.dtype in (pl.Categorical, pl.Enum) else "text"
         for column, cells in enumerate(frame)
         if not (cells.dtype.is_numeric() or holds_lists(cells))
     }

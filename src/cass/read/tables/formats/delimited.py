@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
@@ -51,9 +51,9 @@ def read_rows(text: Text, head: list[Row], outline: Outline, options: Options) -
     with suppress(ValueError):
         cells = chain.from_iterable(body)
         decimal = decimal or infer_decimal(cells, text.delimiter, text.name, likely)
-    frame = None
+    frame, gap = None, _usual_gap(body, outline)
     if decimal and not options.as_typed and not _has_row_of_labels(body, options):
-        frame = _read_regular(text, outline, decimal, _usual_gap(body, outline), options)
+        frame = _read_regular(text, outline, decimal, gap, options)
     if frame is None:
         frame = _read_irregular(text, outline)
         if options.as_typed:  # No cell will be a feature, so a doubt about the mark does no harm.
@@ -62,7 +62,7 @@ def read_rows(text: Text, head: list[Row], outline: Outline, options: Options) -
         decimal = options.decimal or infer_decimal(
             cells_with_marks, text.delimiter, text.name, likely
         )
-    return Table(
+    table = Table(
         text.name,
         frame.get_columns(),
         outline.header,
@@ -70,8 +70,15 @@ def read_rows(text: Text, head: list[Row], outline: Outline, options: Options) -
         decimal=decimal or ".",
         notes=text.notes + outline.notes,
         side_rows=outline.side_rows,
+        gap_mark=gap,
         layout={"delimiter": text.delimiter, "decimal": decimal or ".", "n_cells": frame.width},
     )
+    # A blank line is no row, unlike one of empty cells. In a file of one text a line it is a text.
+    if (options.text and frame.width == 1) or not frame.to_series().has_nulls():
+        return table
+    is_row = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()
+    n_gaps = len(np.trim_zeros(is_row)) - int(is_row.sum())
+    return table.only_rows(is_row, f"skipped {counted(n_gaps, 'empty row')}" if n_gaps else None)
 
 
 def _has_row_of_labels(body: list[Row], options: Options) -> bool:
@@ -138,12 +145,12 @@ def _read_irregular(text: Text, outline: Outline) -> pl.DataFrame:
     width = len(outline.numeric)
     check_fits(5 * len(text.content), f"Reading {text.name}")
 
-    def checked_rows() -> Iterator[Row]:
+    def checked_rows() -> Iterator[Sequence[str | None]]:
         for number, row in islice(enumerate(text.rows(), 1), outline.start, None):
             if len(row) == width or (len(row) > width and not "".join(row[width:]).strip()):
                 yield row[:width]
             elif not "".join(row).strip() or row[0].lstrip().startswith(("#", "%", "//")):
-                yield [""] * width
+                yield [None] * width
             else:
                 raise RaggedError(
                     f"{text.name}, row {number}: {counted(len(row), 'cell')} where the other rows "

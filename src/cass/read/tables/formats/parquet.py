@@ -38,8 +38,8 @@ def read(source: Source, options: Options) -> Table:
         check_fits(16 * n_rows * (1 if is_streamed else width), f"Reading {source.name}")
         n_first = max(_FIRST_ROWS, _HEAD_CELLS // width) if is_streamed else n_rows
         table = table_of(scan.head(n_first).collect(), source.name)
-    index = {table.find_heading(name) for name in _index_of_pandas(source)}
-    declared = {**table.declared, **{i: "the index" for i in index if i is not None}}
+    columns = {table.find_heading(x): kind for x, kind in _declared_by_pandas(source).items()}
+    declared = {**table.declared, **{i: kind for i, kind in columns.items() if i is not None}}
     rest = Rest(n_rows, partial(_column, source), partial(_features, source, table, n_rows))
     return replace(table, declared=declared, rest=rest if is_streamed else None)
 
@@ -52,11 +52,14 @@ def _length(cells: pl.Series) -> int:
     return usual_length(cells) if holds_lists(cells) else 1
 
 
-def _index_of_pandas(source: Source) -> list[str]:
+def _declared_by_pandas(source: Source) -> dict[str, str]:
+    """Parquet itself stores an index, or a category of numbers, as plain numbers."""
     with suppress(KeyError, TypeError, ValueError), source.open() as file:
-        index = json.loads(pl.read_parquet_metadata(file)["pandas"])["index_columns"]
-        return [name for name in index if isinstance(name, str)]
-    return []
+        facts = json.loads(pl.read_parquet_metadata(file)["pandas"])
+        kinds = {x["field_name"]: x["pandas_type"] for x in facts.get("columns", ())}
+        index = {name: "the index" for name in facts["index_columns"] if isinstance(name, str)}
+        return {name: kind for name, kind in kinds.items() if kind == "categorical"} | index
+    return {}
 
 
 def _column(source: Source, column: int) -> pl.Series:

@@ -41,6 +41,13 @@ def make_subspaces(
     -------
     X : array of shape (total, n_features)
     labels : array of shape (total,)
+
+    Examples
+    --------
+    >>> import cass
+    >>> X, labels = cass.make_subspaces(2, n_samples=[3, 2], n_outliers=1, shuffle=False)
+    >>> X.shape, labels.tolist()
+    ((6, 30), [0, 0, 0, 1, 1, -1])
     """
     check_count(n_subspaces, "n_subspaces")
     check_count(n_features, "n_features")

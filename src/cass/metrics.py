@@ -13,6 +13,12 @@ def clustering_accuracy(truth: ArrayLike, labels: ArrayLike) -> float:
 
     The label -1 is no cluster: it is right exactly where the truth is -1 too. Samples whose
     truth is None are unlabelled, and are left out.
+
+    Examples
+    --------
+    >>> import cass
+    >>> cass.clustering_accuracy(["oak", "oak", "elm", "elm"], [1, 1, 0, 1])
+    0.75
     """
     classes, clusters = np.asarray(truth), np.asarray(labels)
     if classes.ndim != 1 or classes.shape != clusters.shape or not len(classes):

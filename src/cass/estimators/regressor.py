@@ -45,6 +45,16 @@ class TraceLasso(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     ----------
     Grave, Obozinski and Bach. Trace Lasso: a trace norm regularization for correlated designs.
     NeurIPS 2011.
+
+    Examples
+    --------
+    Two equal features share their weight, and one that is of no use gets none.
+
+    >>> import cass
+    >>> X = [[1, 1, 1], [1, 1, -1], [-1, -1, 1], [-1, -1, -1]]
+    >>> model = cass.TraceLasso(alpha=0.01).fit(X, [2, 2, -2, -2])
+    >>> abs(model.coef_).round(1).tolist()
+    [1.0, 1.0, 0.0]
     """
 
     def __init__(

@@ -6,7 +6,7 @@ Names are imported on first use, so that `cass --help` need not load the numeric
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _HOMES = {
     "ADM": "solvers.adm",
@@ -22,9 +22,11 @@ _HOMES = {
     "LatLRR": "estimators.latent_lrr",
     "MotionSegmentation": "estimators.motion",
     "RandomWalkClassifier": "estimators.random_walk",
+    "SelfExpressive": "estimators.self_expressive",
     "Solution": "solvers.solution",
     "Subspace": "subspaces.subspace",
     "TraceLasso": "estimators.regressor",
+    "TraceLassoClassifier": "estimators.classifier",
     "clustering_accuracy": "metrics",
     "cube_views": "views.neighbourhoods",
     "load_model": "estimators.storage",
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
     from cass.coefficients.trace_lasso import self_representation as self_representation
     from cass.datasets import make_subspaces as make_subspaces
     from cass.estimators.cass import CASS as CASS
+    from cass.estimators.classifier import TraceLassoClassifier as TraceLassoClassifier
     from cass.estimators.ensc import EnSC as EnSC
     from cass.estimators.knn import KNNGraph as KNNGraph
     from cass.estimators.latent_lrr import LatLRR as LatLRR
@@ -51,6 +54,7 @@ if TYPE_CHECKING:
     from cass.estimators.omp import OMP as OMP
     from cass.estimators.random_walk import RandomWalkClassifier as RandomWalkClassifier
     from cass.estimators.regressor import TraceLasso as TraceLasso
+    from cass.estimators.self_expressive import SelfExpressive as SelfExpressive
     from cass.estimators.ssc import SSC as SSC
     from cass.estimators.storage import load_model as load_model
     from cass.estimators.storage import save_model as save_model

@@ -1,24 +1,25 @@
 """Semi-supervised classification on the graph of any of the clusterers."""
 
 import warnings
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
-from sklearn.utils import check_consistent_length, column_or_1d
-from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils import Tags, check_consistent_length
 from sklearn.utils.validation import check_is_fitted
 
 from cass.coefficients.knn import neighbour_weights
 from cass.estimators.base import SubspaceClusterer
 from cass.estimators.cass import CASS
 from cass.estimators.parameters import Count, Seed
+from cass.estimators.targets import encode_targets
 from cass.estimators.validation import validate_samples
 from cass.graphs.random_walk import choose_steps, class_probabilities
 from cass.prepare.rows import map_rows
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.checks import check_count
+from cass.runtime.doubt import ClusteringWarning
 from cass.runtime.linalg import nonzero, unit_rows
 from cass.runtime.parallel import blocks, map_blocks, workers
 
@@ -62,6 +63,16 @@ class RandomWalkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
     References
     ----------
     Szummer and Jaakkola. Partially Labeled Classification with Markov Random Walks. NIPS 2001.
+
+    Examples
+    --------
+    >>> import cass
+    >>> X, truth = cass.make_subspaces(3, noise=0.05, random_state=0)
+    >>> y = truth.copy()
+    >>> y[15:] = -1
+    >>> model = cass.RandomWalkClassifier(random_state=0).fit(X, y)
+    >>> bool((model.transduction_ == truth).all())
+    True
     """
 
     def __init__(
@@ -83,7 +94,7 @@ class RandomWalkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
                 f"method must be a clusterer such as CASS() or SSC(), or None; got {self.method!r}."
             )
         samples = validate_samples(self, X, reset=True)
-        self.classes_, labels = _encode(y)
+        self.classes_, labels = encode_targets(self, y, blanks=_NO_LABEL)
         check_consistent_length(samples, labels)
 
         method = CASS() if self.method is None else clone(self.method)
@@ -105,6 +116,7 @@ class RandomWalkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
             warnings.warn(
                 f"No label reaches {unreached:,} of {len(labels):,} samples, so they stay "
                 f"unlabelled. Label some of them{advice}.",
+                ClusteringWarning,
                 stacklevel=2,
             )
         return self
@@ -125,7 +137,7 @@ class RandomWalkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
             parts = blocks(len(directions), _BLOCK_ENTRIES // len(self._directions))
             return np.concatenate(map_blocks(lambda rows: self._step(directions[rows]), parts))
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = tags.input_tags.allow_nan = True
         return tags
@@ -153,25 +165,3 @@ class RandomWalkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
             classes = classes.astype(object if is_text else np.result_type(classes, np.int8))
             classes[unreached] = None if is_text else -1
         return classes
-
-
-def _encode(y: Any) -> tuple[Array, Array]:
-    """The classes, and each sample's index among them or -1."""
-    if y is None:
-        raise ValueError("RandomWalkClassifier requires y to be passed, but the target y is None.")
-    if hasattr(y, "isna"):  # pandas has missing values that cannot even be compared.
-        y = y.to_numpy(dtype=object, na_value=None) if y.isna().to_numpy().any() else y.to_numpy()
-    values = column_or_1d(np.asarray(y), warn=True)
-    known = np.array([value == value and value not in _NO_LABEL for value in values.tolist()], bool)
-    if not known.any():
-        raise ValueError(f"None of the {len(values):,} samples has a label. Give each class one.")
-    given = values[known]
-    if given.dtype == object and not any(isinstance(value, str) for value in given):
-        given = np.array(given.tolist())
-    elif given.dtype == object and not all(isinstance(value, str) for value in given):
-        raise ValueError("The labels mix text and numbers. Use one kind, and -1 for no label.")
-    with np.errstate(invalid="ignore"):  # It casts an infinite label before it refuses it.
-        check_classification_targets(given)
-    labels = np.full(len(values), -1)
-    classes, labels[known] = np.unique(given, return_inverse=True)
-    return classes, labels

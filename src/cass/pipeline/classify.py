@@ -1,0 +1,142 @@
+"""From labelled samples to a rule: every view and setting is tried on samples that are left out."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.special import log_softmax, softmax
+
+from cass.prepare.rows import map_rows, spread_evenly
+from cass.runtime.arrays import Array, Matrix
+from cass.runtime.linalg import eigh, nonzero, unit_rows
+from cass.runtime.parallel import map_blocks
+from cass.runtime.progress import report
+from cass.solvers.stacked import Settings
+from cass.subspaces.residuals import Dictionary, Explained, ResidualRule, fill_gaps
+from cass.views.choice import LinearSettings, make_views
+from cass.views.view import Space, Study, View
+
+# Pairs of a whitening of the spread within classes, and a level of the penalty. These, and the
+# number of trials that are kept, were chosen on the suite with ten labels a class. Eight other
+# lists came within half a point, and those with no such whitening were one to two points behind.
+SETTINGS = ((np.inf, 0.2), (0.03, 0.03), (0.003, 0.1))
+N_KEPT = 4
+
+# So many samples tell an accuracy to within about a point.
+MAX_LEFT_OUT = 2_000
+N_FOLDS = 5
+
+# The range of the factor that turns shares of a sample that are explained into log-odds.
+_SHARPNESS = (0.1, 100.0)
+_UNTESTED_SHARPNESS = 5.0
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A dictionary, and what it made of the samples that were left out, whose class is `truth`."""
+
+    view: View
+    dictionary: Dictionary
+    result: Explained
+    truth: Array
+
+    @property
+    def errors(self) -> int:
+        return np.count_nonzero(self.result.shares.argmax(axis=1) != self.truth)
+
+    @property
+    def margin(self) -> float:
+        """How much more the right classes explain than the wrong ones."""
+        right = self.result.shares[np.arange(len(self.truth)), self.truth]
+        return float(2 * right.sum() - self.result.shares.sum())
+
+
+def fit_rule(
+    samples: Matrix, labels: Array, choices: Sequence[str | View], settings: Settings
+) -> tuple[ResidualRule, list[Trial]]:
+    """The rule, and the trials of its dictionaries, best first. `labels` count from 0."""
+    means = np.zeros(samples.shape[1])
+    if isinstance(samples, np.ndarray):
+        means = np.nansum(samples, axis=0, dtype=float) / nonzero(np.sum(~np.isnan(samples), 0))
+    samples = fill_gaps(samples, means).astype(float, copy=False)
+    rows = _distinct(samples, labels)
+    samples, labels = samples[rows], labels[rows]
+    # The only member of a class cannot be recognised once it is left out.
+    left_out = spread_evenly(np.flatnonzero(np.bincount(labels)[labels] > 1), MAX_LEFT_OUT)
+
+    def trials() -> Iterator[Trial]:
+        for view, space in _spaces(Study(samples, rows, int(labels.max()) + 1, False), choices):
+            points = map_rows(space, samples)
+            for whitening, level in SETTINGS:
+                yield _trial(view, space, points, labels, left_out, whitening, level, settings)
+
+    count = N_KEPT if len(left_out) else np.iinfo(int).max  # With no test, every view is heard.
+    kept = heapq.nsmallest(count, trials(), key=lambda trial: (trial.errors, -trial.margin))
+    if not kept:
+        raise ValueError('None of the views applies to these samples. Leave views at "auto".')
+    # A count of errors is uncertain by about its square root.
+    errors = np.array([trial.errors for trial in kept])
+    weights = softmax(-errors / np.sqrt(errors[0] + 1))
+    explained = np.tensordot(weights, [trial.result.shares for trial in kept], 1)
+    weights *= _sharpness(explained, kept[0].truth)
+    return ResidualRule([trial.dictionary for trial in kept], weights, means), kept
+
+
+def _distinct(samples: Matrix, labels: Array) -> Array:
+    """The rows by class, in an order of their own, and without repeats, which would leak."""
+    direction = np.random.default_rng(0).normal(size=samples.shape[1])
+    keys = map_rows(lambda block: (block * direction).sum(axis=1), samples)
+    return np.unique(np.column_stack([labels, keys]), axis=0, return_index=True)[1]
+
+
+def _spaces(study: Study, choices: Sequence[str | View]) -> Iterator[tuple[View, Space]]:
+    linear = LinearSettings().views(study.samples.shape[1], robust=False)
+    views = make_views(choices, linear, study.samples)
+    for done, view in enumerate(views):
+        report("trying views", done, len(views))
+        if (fitted := view.see(study)) is not None:
+            yield view, fitted.space
+
+
+def _trial(
+    view: View, space: Space, points: Array, labels: Array, left_out: Array, whitening: float,
+    level: float, settings: Settings,
+) -> Trial:  # fmt: skip
+    """A whitening that has seen a sample's label flatters it, so each fold gets its own."""
+
+    def dictionary(unseen: Array) -> Dictionary:
+        metric = _whiten(np.delete(points, unseen, 0), np.delete(labels, unseen), whitening)
+        return Dictionary(space, metric, unit_rows(points @ metric), labels, level)
+
+    def test(own: Array) -> Explained:
+        without = dictionary(own)
+        return without.explain(without.atoms[own], settings, own)
+
+    folds = [left_out[first::N_FOLDS] for first in range(N_FOLDS)]
+    result = Explained(*map(np.concatenate, zip(*map_blocks(test, folds), strict=True)))
+    return Trial(view, dictionary(left_out[:0]), result, labels[np.concatenate(folds)])
+
+
+def _whiten(points: Array, labels: Array, whitening: float) -> Array:
+    """Shrink the directions that hold more than this share of the spread within classes."""
+    if whitening == np.inf:
+        return np.eye(points.shape[1])
+    _, starts, sizes = np.unique(labels, return_index=True, return_counts=True)
+    spread = points - np.repeat(np.add.reduceat(points, starts) / sizes[:, None], sizes, axis=0)
+    variances, axes = eigh(spread.T @ spread)
+    metric: Array = axes / np.sqrt(1 + np.abs(variances) / nonzero(variances.sum()) / whitening)
+    return metric
+
+
+def _sharpness(explained: Array, truth: Array) -> float:
+    """Temperature scaling. As in Platt's, one more sample is taken to be of any class."""
+    if not len(truth):
+        return _UNTESTED_SHARPNESS
+
+    def loss(sharpness: float) -> float:
+        logs = log_softmax(sharpness * explained, axis=1)
+        return float(-logs[np.arange(len(truth)), truth].sum() - logs.mean())
+
+    return float(minimize_scalar(loss, bounds=_SHARPNESS, method="bounded").x)

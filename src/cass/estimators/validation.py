@@ -1,12 +1,16 @@
 """One way in for every estimator's samples."""
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 import scipy.sparse as sp
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import validate_data
 
+from cass.prepare.categories import Encoding, has_categories
+from cass.prepare.frames import Frame, is_frame, places_of, select
+from cass.prepare.rows import dense
 from cass.runtime.arrays import Matrix
 from cass.runtime.checks import check_finite
 from cass.views.gradients import Gradients
@@ -29,7 +33,25 @@ def validate_samples(
     """X as a float array or a canonical CSR array. The caller's object is never modified.
 
     With `lazy`, samples that are not in memory stay where they are, and are checked when read.
+    A data frame's categories are encoded by the estimator's `_encoding`, which `reset` fits.
     """
+    if hasattr(type(X), "obs_names"):
+        raise TypeError("X is an AnnData. Give it to cass.cluster, or give its matrix, X.X.")
+    if reset:
+        encoding = Encoding.fit(X) if is_frame(X) and has_categories(X) else None
+        vars(estimator).pop("layout_", None)
+        estimator._encoding = encoding
+    if (encoding := getattr(estimator, "_encoding", None)) is not None:
+        if reset:
+            validate_data(estimator, X, skip_check_array=True)
+        if len(X) < 1 + reset:
+            raise ValueError(f"X has {len(X)} sample(s), but needs at least {1 + reset}.")
+        return encoding.encode(encoding.read(as_frame(estimator, X)))
+    if not reset and (places := places_by_name(estimator, X)) is not None:
+        X = select(X, places)
+    elif not is_frame(X) and (getattr(estimator, "layout_", None) or {}).get("feature_names"):
+        estimator = copy(estimator)  # A reader gives arrays, and has matched the names itself.
+        vars(estimator).pop("feature_names_in_", None)
     if lazy and _stays_in_place(X):
         if hasattr(X, "dask") and np.isnan(X.shape).any():
             X = X.copy().compute_chunk_sizes()
@@ -56,6 +78,27 @@ def validate_samples(
         samples.sum_duplicates()
     check_finite(samples, "X", allow_nan=not sp.issparse(samples))
     return samples
+
+
+def places_by_name(estimator: BaseEstimator, X: Matrix) -> list[int] | None:
+    """Where a frame has the fitted columns. None if they are in order, or have no names."""
+    names = list(getattr(estimator, "feature_names_in_", ()))
+    if not names or not is_frame(X) or list(X.columns) == names:
+        return None
+    return places_of(X, names) if any(isinstance(name, str) for name in X.columns) else None
+
+
+def as_frame(estimator: BaseEstimator, X: Matrix) -> Frame:
+    """New samples for a model with categories. An array has its columns in the fitted order."""
+    if is_frame(X):
+        return X
+    import polars as pl
+
+    names = getattr(estimator, "feature_names_in_", range(estimator.n_features_in_))
+    if (cells := np.asarray(dense(X), object)).shape[1:] != (len(names),):
+        raise ValueError(f"X must be a data frame, or have the {len(names)} columns of the fit.")
+    columns = np.where(cells == cells, cells, None).T.tolist()
+    return pl.DataFrame(dict(zip(map(str, names), columns, strict=True)), strict=False)
 
 
 def _stays_in_place(X: Matrix) -> bool:

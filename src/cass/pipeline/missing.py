@@ -1,44 +1,43 @@
-"""Fill in missing entries: first under one model, and then, given labels, within clusters."""
+"""Fill in missing entries: first under one model, and then, given labels, within clusters.
+
+Neither depends on the columns' units, their origins or their order.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from cass.prepare.low_rank import LowRank, fill, fill_from_scratch
+from cass.prepare.frames import MOST_COLUMNS
+from cass.prepare.low_rank import fill
+from cass.prepare.rows import map_rows
 from cass.runtime.arrays import Array
-from cass.runtime.linalg import nonzero, row_norms
+from cass.runtime.linalg import nonzero
 from cass.runtime.memory import check_fits
-from cass.runtime.parallel import blocks, map_blocks
 from cass.runtime.progress import report
+from cass.subspaces.mixture import Mixture, column_units
+from cass.subspaces.rule import members_of_each
+from cass.views.counts import is_sparse
 
-CLUSTER_RANK = 15
+FEW_GAPS = 0.01  # A smaller share of the entries does not pay for clustering twice.
 ROUNDS = 6  # of fitting each cluster and moving samples to the one that explains them best
-HELD_BACK = 0.02  # share of the seen entries that judge between the two completions
+HELD_BACK = 0.05  # share of the seen entries that judge between the two completions
 
 
 @dataclass(frozen=True)
 class Completion:
-    """`overall` is the samples over `scales`, completed under one model for them all."""
-
     samples: Array
-    scales: Array
+    units: Array
     overall: Array
 
     @classmethod
     def start(cls, samples: Array) -> "Completion":
         check_fits(80 * samples.size, "Completing the missing values")
         report("completing")
-        seen = ~np.isnan(samples)
-        known = np.where(seen, samples, 0).astype(float)
-        # Neither a long sample nor a column in a small unit may outweigh the rest.
-        units = row_norms((known / nonzero(row_norms(known))[:, None]).T)
-        units = nonzero(units / np.sqrt(nonzero(seen.mean(axis=0))))
-        units = np.maximum(units, units.max() * 1e-12)
-        scales = nonzero(row_norms(known / units) / np.sqrt(seen.mean(axis=1)))[:, None] * units
-        return cls(samples, scales, fill_from_scratch(known / scales, seen))
+        units = column_units(samples)
+        return cls(samples, units, _like_the_seen(samples, _overall(samples, units)))
 
     def first(self) -> Array:
-        return self._restore(self.overall)
+        return self.overall
 
     def given(self, labels: Array) -> Array:
         """The completion, overall or by cluster, that predicts some held-back entries better.
@@ -46,40 +45,46 @@ class Completion:
         One model for all samples suits faces, and one for each cluster suits clean subspaces.
         """
         report("completing")
-        seen = ~np.isnan(self.samples)
-        # A mask that someone drew with a common seed must not be the one that is held back.
-        held = seen & (np.random.default_rng(seen.sum()).random(seen.shape) < HELD_BACK)
-        trial = fill_from_scratch(self.overall, seen & ~held)
-        overall, by_cluster = (
-            np.sum((filled - self.overall)[held] ** 2)
-            for filled in (trial, _fill_by_cluster(trial, seen & ~held, labels))
-        )
-        if overall <= by_cluster:
-            return self.first()
-        return self._restore(_fill_by_cluster(self.overall, seen, labels))
+        rows = members_of_each(labels)
+        samples, labels = self.samples[rows], labels[rows]
+        # Entries are drawn by their values, so that no order of rows or columns can matter.
+        values = (self.overall[rows] - self.overall[rows].mean(axis=0)) / self.units
+        draws = 997 * np.pi * (values + np.linalg.norm(values, axis=1, keepdims=True)) % 1
+        held = ~np.isnan(samples) & (draws < HELD_BACK)
+        trial = np.where(held, np.nan, samples)
+        overall = _overall(trial, self.units)
+        errors = [
+            np.sum(((filled - samples) / self.units)[held] ** 2)
+            for filled in (overall, self._by_cluster(trial, overall, labels)(trial))
+        ]
+        if errors[0] <= errors[1]:
+            return self.overall
+        mixture = self._by_cluster(samples, self.overall[rows], labels)
+        return _like_the_seen(self.samples, map_rows(mixture, self.samples))
 
-    def _restore(self, filled: Array) -> Array:
-        return np.where(np.isnan(self.samples), filled * self.scales, self.samples)
+    def _by_cluster(self, samples: Array, filled: Array, labels: Array) -> Mixture:
+        """A cluster learns to explain its misplaced members, so at first all sit out in turn."""
+        seen_share = np.isfinite(samples).mean()
+        for turn in range(ROUNDS):
+            rows = np.arange(len(samples)) % 3 != turn
+            mixture = Mixture.fit(
+                filled[rows], labels[rows], self.units, np.isfinite(samples).mean()
+            )
+            filled, labels = mixture.explain(samples)
+        return mixture
 
 
-def _fill_by_cluster(filled: Array, seen: Array, labels: Array) -> Array:
-    for _ in range(ROUNDS):
-        filled, labels = _reassign(filled, seen, labels)
-    return filled
+def _overall(samples: Array, units: Array) -> Array:
+    seen = ~np.isnan(samples)
+    known = np.where(seen, samples, 0).astype(float)
+    if samples.shape[1] > MOST_COLUMNS and is_sparse(known[seen][None]):
+        return known
+    means = known.sum(axis=0) / nonzero(seen.sum(axis=0))
+    return np.where(seen, known, fill((known - means) / units, seen) * units + means)
 
 
-def _reassign(filled: Array, seen: Array, labels: Array) -> tuple[Array, Array]:
-    def fit(members: Array) -> LowRank:
-        rank = max(1, min(CLUSTER_RANK, len(members) // 3, 2 * filled.shape[1] // 3))
-        return fill(filled[members], seen[members], rank, n_steps=10)[0]
-
-    models = map_blocks(fit, [np.flatnonzero(labels == label) for label in np.unique(labels)])
-
-    def explain(block: slice) -> tuple[Array, Array]:
-        misfits, rows = zip(*(m.explain(filled[block], seen[block]) for m in models), strict=True)
-        best = np.argmin(misfits, axis=0)
-        return np.array(rows)[best, np.arange(len(best))], best
-
-    parts = map_blocks(explain, blocks(len(filled), 256))
-    suggested, labels = map(np.concatenate, zip(*parts, strict=True))
-    return np.where(seen, filled, suggested), labels
+def _like_the_seen(samples: Array, filled: Array) -> Array:
+    """What is never negative stays so, and counts stay whole."""
+    filled = np.where((filled < 0) & ~(samples < 0).any(axis=0), 0, filled)
+    is_whole = samples.shape[1] > MOST_COLUMNS and not (samples % 1 > 0).any()
+    return filled.round() if is_whole else filled

@@ -1,15 +1,16 @@
 """Fill in missing entries by regularised iterative PCA (Josse and Husson, 2012)."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from cass.prepare.projection import principal_axes
 from cass.runtime.arrays import Array
-from cass.runtime.linalg import nonzero, svd
+from cass.runtime.linalg import nonzero, row_norms, svd
 
 MAX_RANK = 100  # On faces with pixels missing, 50 loses identity and 200 fits noise.
+MAX_STEPS = 30
+SETTLED = 0.005  # Filling ends once a step moves the gaps by this share of a typical entry.
 
 
 @dataclass(frozen=True)
@@ -21,8 +22,8 @@ class LowRank:
     noise: float
 
     @classmethod
-    def start(cls, samples: Array, rank: int) -> "LowRank":
-        axes, shares = principal_axes(samples, rank)
+    def start(cls, samples: Array, rank: int, rough: bool = False) -> "LowRank":
+        axes, shares = principal_axes(samples, rank, rough)
         return cls(axes, shares, 0.0)
 
     def step(self, samples: Array, trusted: float) -> tuple["LowRank", Array]:
@@ -38,34 +39,29 @@ class LowRank:
         model = LowRank(axes, values**2 / len(samples), noise / len(samples))
         return model, (left @ turn.T * shrunk) @ axes.T
 
-    def explain(self, samples: Array, seen: Array) -> tuple[Array, Array]:
-        """How badly each row's seen entries fit, and the whole row that they suggest."""
-        ridge = self.noise / nonzero(self.variances) + 1e-10
-        factors = regress_on_seen(samples, seen, self.axes, ridge)
-        rows = factors @ self.axes.T
-        known = np.where(seen, samples, 0)
-        return np.vecdot(known, known - rows), rows
 
-
-def regress_on_seen(samples: Array, seen: Array, axes: Array, ridge: Any) -> Any:
-    """For each row, the ridge regression of its seen entries on the same entries of `axes`."""
+def regress_on_seen(
+    samples: Array, seen: Array, axes: Array, ridge: Array | float
+) -> tuple[Array, Array]:
+    """For each row, the ridge regression of its seen entries on `axes`, and its Gram matrix."""
     size, rank = axes.shape
     products = (axes[:, :, None] * axes[:, None, :]).reshape(size, rank * rank)
     grams = (seen @ products).reshape(len(seen), rank, rank) + ridge * np.eye(rank)
-    return np.linalg.solve(grams, (np.where(seen, samples, 0) @ axes)[:, :, None])[:, :, 0]
+    factors = np.linalg.solve(grams, (np.where(seen, samples, 0) @ axes)[:, :, None])
+    return factors[:, :, 0], grams
 
 
-def fill(start: Array, seen: Array, rank: int, n_steps: int) -> tuple[LowRank, Array]:
-    """Improve the entries of `start` that were not seen."""
-    model, filled = LowRank.start(start, rank), start
-    for _ in range(n_steps):
+def fill(centred: Array, seen: Array) -> Array:
+    """Replace the entries that were not seen, from one low-rank model for all rows."""
+    filled = np.where(seen, centred, 0)
+    # A long row must not outweigh the rest.
+    sizes = nonzero(row_norms(filled) / np.sqrt(nonzero(seen.mean(axis=1))))[:, None]
+    filled /= sizes
+    model = LowRank.start(filled, int(np.clip(min(seen.shape) // 2, 1, MAX_RANK)), rough=True)
+    for _ in range(MAX_STEPS):
         model, smooth = model.step(filled, max(seen.mean(), 1e-3))
-        filled = np.where(seen, start, smooth)
-    return model, filled
-
-
-def fill_from_scratch(samples: Array, seen: Array) -> Array:
-    """One low-rank model for all samples, started from the column means."""
-    means = np.where(seen, samples, 0).sum(axis=0) / nonzero(seen.sum(axis=0))
-    rank = int(np.clip(min(samples.shape) // 2, 1, MAX_RANK))
-    return fill(np.where(seen, samples, means), seen, rank, n_steps=30)[1]
+        change = np.linalg.norm((new := smooth[~seen]) - filled[~seen])
+        filled[~seen] = new
+        if change <= SETTLED * np.sqrt(new.size / seen.shape[1]):
+            break
+    return np.where(seen, centred, filled * sizes)

@@ -41,6 +41,15 @@ class Subspace:
         A point of the subspace: zeros, or if it is affine the mean of its distinct typical members.
     explained_variance_ratio
         The share of its members' squared distance from `offset` that lies in the subspace.
+
+    Examples
+    --------
+    >>> import numpy as np, cass
+    >>> line = cass.Subspace(np.array([[0.6], [0.8]]), np.zeros(2), 1.0)
+    >>> line.distance(np.array([[3.0, 4.0], [4.0, -3.0]])).round(6)
+    array([0., 5.])
+    >>> line.complete(np.array([[3.0, np.nan]])).round(6)
+    array([[3., 4.]])
     """
 
     basis: Array
@@ -69,7 +78,7 @@ class Subspace:
     def complete(self, samples: Array) -> Array:
         """Fill each row's NaN from the point of the subspace nearest to its other entries."""
         seen = ~np.isnan(samples)
-        factors = regress_on_seen(samples - self.offset, seen, self.basis, 1e-8)
+        factors = regress_on_seen(samples - self.offset, seen, self.basis, 1e-8)[0]
         return np.where(seen, samples, self.offset + factors @ self.basis.T)
 
 

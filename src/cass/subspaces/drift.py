@@ -1,0 +1,87 @@
+"""Whether new samples are like the fitted ones: do they fit a cluster, and keep to the ranges?"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.special import bdtrc
+
+from cass.prepare.frames import listed
+from cass.prepare.rows import dense
+from cass.runtime.arrays import Array, Matrix
+from cass.subspaces.outliers import LEAST_COMPANY, MISFIT_FLOOR, leeway
+
+# A warning needs this many more of the samples than is usual, and more than chance would give.
+EXCESS = 0.1
+CHANCE = 1e-3
+
+# A value has left its column's range if it lies this many widths of the range outside it. One at
+# the second distance needs no others to bear it out.
+MARGINS = (0.05, 2.0)
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """What the fitted samples were like.
+
+    The share `strays` of them scored below their cluster's entry of `floors`, or were outliers.
+    """
+
+    floors: Array
+    strays: float
+    lows: Array
+    highs: Array
+    size: int
+
+    @classmethod
+    def fit(cls, samples: Matrix, labels: Array, scores: Array, n_clusters: int) -> "Baseline":
+        """The `scores` are of some samples with these `labels`, by subspaces that left them out."""
+        logs = np.log(np.maximum(1 - scores, MISFIT_FLOOR))
+        medians = np.zeros(n_clusters)
+        for label in np.unique(labels):
+            medians[label] = np.median(logs[labels == label])
+        margin = max(leeway(logs - medians[labels]), np.log(1.1)) if len(logs) else 0
+        floors = 1 - np.minimum(np.exp(medians + margin), (1 + np.exp(medians)) / 2)
+        strays = (np.sum(scores < floors[labels]) + 1) / (len(scores) + 2)
+        lows, highs = (
+            dense(end).astype(float) for end in (samples.min(axis=0), samples.max(axis=0))
+        )
+        return cls(floors, float(strays), lows, highs, samples.shape[0])
+
+    def count(self, block: Matrix, labels: Array, scores: Array) -> Array:
+        """How many rows there are, how many fit nowhere, and for each margin and column how many
+        lie outside. The counts of several blocks add up."""
+        counts = [[len(labels), np.sum((labels < 0) | (scores < self.floors[labels]))]]
+        widths = np.maximum(self.highs - self.lows, 1e-6 * np.abs(self.highs))
+        values, at = (block.data, block.indices) if sp.issparse(block) else (block, slice(None))
+        for margin in MARGINS:
+            low, high = self.lows - margin * widths, self.highs + margin * widths
+            out = (values < low[at]) | (values > high[at])
+            counts += [
+                np.bincount(at[out], minlength=len(low)) if sp.issparse(block) else out.sum(0)
+            ]
+        return np.concatenate(counts)
+
+    def doubts(
+        self, counts: Array, names: Sequence[object], *, lengths_count: bool
+    ) -> Iterator[str]:
+        (size, n_strays), (outside, far) = counts[:2], counts[2:].reshape(2, -1)
+        if n_strays >= LEAST_COMPANY and _exceeds(n_strays, size, self.strays, CHANCE):
+            yield (
+                f"{n_strays / size:.0%} of these {size:,} samples fit no cluster, against "
+                f"{self.strays:.0%} of the fitted ones."
+            )
+        left = _exceeds(outside, size, 0.01 + 2 / self.size, CHANCE / len(names))
+        left |= (far > size / 2) & (self.highs > self.lows)
+        if left.any() and (lengths_count or left.mean() <= 0.5):
+            worst = sorted(np.flatnonzero(left), key=lambda i: (-outside[i], -far[i]))
+            yield (
+                f"Values of {listed([names[i] for i in worst])} lie outside the fitted range, in "
+                f"{outside.max() / size:.0%} of the samples. Has a unit changed?"
+            )
+
+
+def _exceeds(count: Array, size: int, usual: float, chance: float) -> Array:
+    exceeds: Array = (count > (usual + EXCESS) * size) & (bdtrc(count - 1, size, usual) < chance)
+    return exceeds

@@ -1,9 +1,15 @@
+import gc
 import os
 import pty
 import subprocess
 import sys
 
+import numba
+import numpy as np
 import pytest
+from numba.experimental import jitclass
+
+import cass.runtime.lanes  # noqa: F401  Registers the listener and the types.
 
 SOLVE = """
 import numpy as np
@@ -31,6 +37,44 @@ def test_kernels_compile_once_and_say_so(tmp_path):
     assert first[0] == "2.0"
     assert first[1].count("compiling the solver") == 1
     assert second == ("2.0", "end")
+
+
+def run_into_a_pipe(program, cache):
+    env = {**os.environ, "NUMBA_CACHE_DIR": str(cache)}
+    command = [sys.executable, "-c", program]
+    return subprocess.run(command, env=env, capture_output=True, text=True, check=True)
+
+
+def test_a_notebook_is_told_and_a_log_is_not(tmp_path):
+    notebook = "import sys, types; sys.modules['ipykernel'] = types.ModuleType('ipykernel')"
+    assert "compiling" in run_into_a_pipe(notebook + SOLVE, tmp_path / "notebook").stderr
+    assert run_into_a_pipe(SOLVE, tmp_path / "log").stderr == ""
+
+
+def test_other_numba_code_is_left_alone():
+    @jitclass([("values", numba.float64[:])])
+    class Box:
+        def __init__(self, values):
+            self.values = values
+
+        def last(self):
+            return self.values[-1] + len(self.values)
+
+    assert Box(np.arange(3.0)).last() == 5
+    assert gc.isenabled()
+
+
+def test_threads_may_compile_at_once(tmp_path):
+    program = """
+from concurrent.futures import ThreadPoolExecutor
+import numpy as np, cass
+X = np.random.default_rng(0).normal(size=(60, 8))
+def solve(_):
+    return cass.self_representation(X, 0.5, n_candidates=9).coef.toarray()
+at_once = list(ThreadPoolExecutor(3).map(solve, range(3)))
+print(all(np.array_equal(coef, solve(0)) and coef.any() for coef in at_once))
+"""
+    assert run_into_a_pipe(program, tmp_path).stdout == "True\n"
 
 
 def test_kernels_run_where_no_cache_can_be_written(tmp_path):

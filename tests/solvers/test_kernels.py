@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cass.solvers.dictionaries import Shared, SharedAtoms
-from cass.solvers.kernels import cholesky_solve, excess_over_one, jacobi_sweep
+from cass.solvers.kernels import cholesky_solve, excess_over_one, jacobi_sweeps
 
 pytestmark = [
     pytest.mark.parametrize(("dtype", "atol"), [(np.float32, 2e-4), (np.float64, 1e-12)]),
@@ -18,8 +18,8 @@ def definite(count, size, dtype):
 def test_sweeps_converge_to_the_eigenvalues(count, size, dtype, atol):
     matrices = definite(count, size, dtype)
     bases = np.tile(np.eye(size, dtype=dtype), (count, 1, 1))
-    for _ in range(8):
-        diagonals = jacobi_sweep(bases @ matrices @ bases.mT, bases)
+    for _ in range(2):
+        diagonals = jacobi_sweeps(bases @ matrices @ bases.mT, bases, 4)
     np.testing.assert_allclose(np.sort(diagonals), np.linalg.eigvalsh(matrices), atol=atol)
 
 

@@ -10,7 +10,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from cass.runtime.arrays import Array, Matrix
-from cass.runtime.compiling import compiled
+from cass.runtime.borrowed import borrow
+from cass.runtime.compiling import compiled_in_place
 from cass.runtime.linalg import unit_rows
 from cass.runtime.parallel import blocks, map_blocks
 
@@ -26,8 +27,11 @@ TARGET_RECALL = 0.9
 RECALL_SAMPLE = 256
 MAX_CELLS_VISITED = 64
 
-# Cosines are computed in tiles that stay in the cache.
-_BLOCK_ROWS, _TILE_COLUMNS = 256, 768
+# Cosines are computed in tiles that stay in the last cache.
+_BLOCK_ROWS, _TILE_COLUMNS = 512, 2560
+
+# Cosines are tested in runs of this many, since most runs hold no candidate.
+_RUN = 32
 _STAGE = "finding candidates"
 
 
@@ -71,25 +75,49 @@ def nearest_among(
             products = unit[rows] @ others[tile].T
             if not signed:
                 np.abs(products, out=products)
+            if tile.start == 0:
+                cosines[rows] = _floors(products, count)
             _admit(products, tile.start, left_out[rows], indices[rows], cosines[rows])
     return indices, cosines
 
 
-@compiled
+def _floors(products: Array, count: int) -> Array:
+    """For each row, a number that more than `count` products exceed, and few others do.
+
+    Starting from it spares most insertions. Each group of columns has a largest product, and the
+    floor lies just under the best `count` + 1 of those.
+    """
+    n_groups = 4 * (count + 1)
+    depth = products.shape[1] // n_groups
+    if not depth:
+        return np.full((len(products), 1), -2)
+    largest = products[:, : depth * n_groups].reshape(-1, depth, n_groups).max(axis=1)
+    floors: Array = np.partition(largest, -count - 1)[:, -count - 1, None] - 1e-6
+    return floors
+
+
+@compiled_in_place
 def _admit(products: Array, first: int, left_out: Array, indices: Array, cosines: Array) -> None:
     """Insert into each row's sorted list the products that beat its last entry."""
-    last = cosines.shape[1] - 1
+    last, width = cosines.shape[1] - 1, products.shape[1]
     for row in range(len(products)):
-        line, best, places = products[row], cosines[row], indices[row]
-        least = best[last]
-        for column in range(len(line)):
-            if line[column] > least and first + column != left_out[row]:
-                at = last
-                while at > 0 and best[at - 1] < line[column]:
-                    best[at], places[at] = best[at - 1], places[at - 1]
-                    at -= 1
-                best[at], places[at] = line[column], first + column
-                least = best[last]
+        line, best, places = borrow(products)[row], borrow(cosines)[row], borrow(indices)[row]
+        least, own = best[last], left_out[row] - first
+        for start in range(0, width, _RUN):
+            if start + _RUN <= width:
+                wanted = False
+                for column in range(_RUN):
+                    wanted |= line[start + column] > least
+                if not wanted:
+                    continue
+            for column in range(start, min(start + _RUN, width)):
+                if line[column] > least and column != own:
+                    at = last
+                    while at > 0 and best[at - 1] < line[column]:
+                        best[at], places[at] = best[at - 1], places[at - 1]
+                        at -= 1
+                    best[at], places[at] = line[column], first + column
+                    least = best[last]
 
 
 def _largest(indices: Array, cosines: Array, count: int) -> tuple[Array, Array]:

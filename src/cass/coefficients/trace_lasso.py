@@ -63,6 +63,15 @@ def self_representation(
         The number of threads; -1 means one for each core.
     scheduler
         The address of a Dask scheduler, or a `distributed.Client`, to solve the problems on.
+
+    Examples
+    --------
+    Each point is expressed by the one on its own line.
+
+    >>> import cass
+    >>> X = [[1, 0], [2, 0], [0, 1], [0, 3]]
+    >>> abs(cass.self_representation(X, alpha=0.1).coef).argmax(axis=1)
+    array([1, 0, 3, 2])
     """
     settings = check_settings(loss, solver, tol, max_iter)
     check_count(n_candidates, "n_candidates", also=[None])

@@ -23,6 +23,13 @@ class ADM:
         often by 1e-4. A ceiling near 1 goes all the way on samples of unit length, in more steps.
     epsilon
         The algorithm stops when no entry of J, w or J − X Diag(w) moves by more than this.
+
+    Examples
+    --------
+    >>> import cass
+    >>> solver = cass.ADM(mu=0.1, mu_max=1, epsilon=1e-9)
+    >>> cass.trace_lasso([[1, 0], [0, 1]], [3, 1], alpha=0.5, solver=solver).coef.round(2)
+    array([2.5, 0.5])
     """
 
     mu: float = 1e-4

@@ -3,8 +3,10 @@
 import numpy as np
 
 from cass.runtime.arrays import Array
+from cass.runtime.borrowed import borrow
 from cass.runtime.compiling import compiled, inlined
-from cass.solvers.lanes import VECTOR_BYTES, Lane, LaneArray, as_lanes, if_positive, sqrt
+from cass.runtime.factorisations import cholesky, diagonalise, substitute
+from cass.runtime.lanes import VECTOR_BYTES, as_lanes, if_positive, sqrt
 
 # With fewer problems most lanes would idle; with more rows a group of lanes leaves the cache.
 MIN_BATCH = 4
@@ -17,8 +19,8 @@ def suits_lanes(matrices: Array) -> bool:
 
 
 @compiled
-def jacobi_sweep(matrices: Array, bases: Array) -> Array:
-    """Rotate each matrix one Jacobi sweep nearer to diagonal, and return the new diagonals.
+def jacobi_sweeps(matrices: Array, bases: Array, n_sweeps: int) -> Array:
+    """Rotate each matrix nearer to diagonal, and return the new diagonals.
 
     The rows of `bases` receive the same rotations, in place.
     """
@@ -30,9 +32,7 @@ def jacobi_sweep(matrices: Array, bases: Array) -> Array:
     for first in range(0, count, width):
         load_group(matrices, first, matrix_buffer, True)
         load_group(bases, first, basis_buffer, False)
-        for p in range(1, size):
-            for q in range(p):
-                _annihilate(matrix, basis, p, q)
+        diagonalise(matrix, basis, n_sweeps)
         for lane in range(min(width, count - first)):
             for p in range(size):
                 diagonals[first + lane, p] = matrix_buffer[p, p, lane]
@@ -114,64 +114,4 @@ def load_group(matrices: Array, first: int, buffer: Array, lower_only: bool) -> 
         for lane in range(buffer.shape[2]):
             source = min(first + lane, count - 1)
             for q in range(p + 1 if lower_only else columns):
-                buffer[p, q, lane] = matrices[source, p, q]
-
-
-@inlined
-def _annihilate(a: LaneArray, basis: LaneArray, p: int, q: int) -> None:
-    """Zero a[p, q], q < p, by a plane rotation. Only the lower triangle of `a` is kept."""
-    size = a.shape[0]
-    half = 0.5 * (a[p, p] - a[q, q])
-    radius = sqrt(half * half + a[p, q] * a[p, q])
-    tangent = if_positive(radius, a[p, q] / if_positive(half, half + radius, half - radius), 0)
-    cosine = 1 / sqrt(1 + tangent * tangent)
-    sine = tangent * cosine
-    a[p, p] += tangent * a[p, q]
-    a[q, q] -= tangent * a[p, q]
-    a[p, q] *= 0
-    for k in range(q):
-        a[p, k], a[q, k] = _rotate(a[p, k], a[q, k], cosine, sine)
-    for k in range(q + 1, p):
-        a[p, k], a[k, q] = _rotate(a[p, k], a[k, q], cosine, sine)
-    for k in range(p + 1, size):
-        a[k, p], a[k, q] = _rotate(a[k, p], a[k, q], cosine, sine)
-    for k in range(basis.shape[1]):
-        basis[p, k], basis[q, k] = _rotate(basis[p, k], basis[q, k], cosine, sine)
-
-
-@inlined
-def _rotate(x: Lane, y: Lane, cosine: Lane, sine: Lane) -> tuple[Lane, Lane]:
-    return cosine * x + sine * y, cosine * y - sine * x
-
-
-@inlined
-def cholesky(a: LaneArray, size: int) -> None:
-    """Replace the leading lower triangle by its Cholesky factor, with the diagonal inverted."""
-    for q in range(size):
-        pivot = a[q, q]
-        for k in range(q):
-            pivot -= a[q, k] * a[q, k]
-        inverse = a[q, q] = 1 / sqrt(pivot)
-        # Two rows at a time: their sums overlap in the pipeline. An odd last row is done twice.
-        for p in range(q + 1, size, 2):
-            below = min(p + 1, size - 1)
-            first, second = a[p, q], a[below, q]
-            for k in range(q):
-                first -= a[p, k] * a[q, k]
-                second -= a[below, k] * a[q, k]
-            a[p, q], a[below, q] = first * inverse, second * inverse
-
-
-@inlined
-def substitute(factor: LaneArray, x: LaneArray) -> None:
-    """Solve a system in place, given what `cholesky` made of its matrix."""
-    size = len(x)
-    for p in range(size):
-        total = x[p]
-        for q in range(p):
-            total -= factor[p, q] * x[q]
-        x[p] = total * factor[p, p]
-    for p in range(size - 1, -1, -1):
-        x[p] = solved = x[p] * factor[p, p]
-        for q in range(p):
-            x[q] -= factor[p, q] * solved
+                borrow(buffer)[p, q, lane] = matrices[source, p, q]

@@ -16,7 +16,7 @@ from cass.runtime.linalg import eigh, nonzero, svd
 from cass.solvers import certificate
 from cass.solvers.batch import Batch
 from cass.solvers.dictionaries import Shared, Stacked
-from cass.solvers.kernels import excess_over_one, jacobi_sweep
+from cass.solvers.kernels import excess_over_one, jacobi_sweeps
 
 # ‖M‖² − 1 is located between tol/16 and this ceiling in 7 halvings: to 10 % at tol = 1e-3.
 _EXCESS_CEILING = 16.0
@@ -94,7 +94,7 @@ class Swept(_Rotated):
     """One Jacobi sweep a step, for many small problems with dictionaries of their own."""
 
     def _rotate(self, magnitudes: Array) -> None:
-        jacobi_sweep(Stacked(self.atoms).scatter(magnitudes**2), self.atoms)
+        jacobi_sweeps(Stacked(self.atoms).scatter(magnitudes**2), self.atoms, 1)
 
     def estimate_dual_norm(self, ratios: Array, tol: float) -> Array:
         return _spectral_norm(Stacked(self.atoms).scatter(ratios**2), self.scales, tol)
@@ -108,7 +108,7 @@ class SharedSwept(Penalty):
     bases: Array
 
     def reweight(self, magnitudes: Array) -> Array:
-        squares = jacobi_sweep(self._rotated_scatter(magnitudes), self.bases)
+        squares = jacobi_sweeps(self._rotated_scatter(magnitudes), self.bases, 1)
         rounding = np.finfo(squares.dtype).eps * squares.max(axis=1, keepdims=True)
         self.scales = np.sqrt(np.maximum(squares, rounding))
         inverse = self.bases.mT @ (self.bases / self.scales[:, :, None])

@@ -9,8 +9,8 @@ import numpy as np
 
 from cass.runtime.arrays import Array
 from cass.runtime.compiling import compiled, inlined
+from cass.runtime.lanes import HAS_AVX512, Lane, as_lanes
 from cass.solvers.kernels import group_buffer, load_group
-from cass.solvers.lanes import HAS_AVX512, Lane, as_lanes
 
 TILE = 4
 TILE_HEIGHT = 4 if HAS_AVX512 else 2  # AVX-512 has twice the registers.

@@ -52,6 +52,16 @@ def trace_lasso(
     References
     ----------
     Lu, Feng, Lin and Yan. Correlation Adaptive Subspace Segmentation by Trace Lasso. ICCV 2013.
+
+    Examples
+    --------
+    Orthogonal atoms are selected, as by the Lasso. Identical ones share their weight.
+
+    >>> import cass
+    >>> cass.trace_lasso([[1, 0], [0, 1]], [3, 0.2], alpha=0.5).coef.round(2)
+    array([2.5, 0. ])
+    >>> cass.trace_lasso([[1, 1], [0, 0]], [3, 0], loss="exact").coef.round(2)
+    array([1.5, 1.5])
     """
     settings = check_settings(loss, solver, tol, max_iter)
     if loss != "exact":

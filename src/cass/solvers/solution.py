@@ -34,6 +34,13 @@ class Solution(Generic[Value, Count, Flag]):
         The iterations that the solver took.
     converged
         Whether `dual_gap <= tol * objective`.
+
+    Examples
+    --------
+    >>> import cass
+    >>> solution = cass.trace_lasso([[1, 0], [0, 1]], [3, 1], alpha=0.5)
+    >>> round(solution.objective, 3), solution.converged, solution.relative_gap <= 1e-6
+    (1.75, True, True)
     """
 
     coef: Matrix

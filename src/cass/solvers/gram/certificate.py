@@ -9,11 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cass.runtime.arrays import Array
+from cass.runtime.borrowed import borrow
 from cass.runtime.compiling import compiled_in_place, inlined
-from cass.solvers.gram import steps
-from cass.solvers.gram.iteration import Iterates
-from cass.solvers.gram.problems import Problems
-from cass.solvers.lanes import (
+from cass.runtime.lanes import (
     Lane,
     LaneArray,
     as_lanes,
@@ -23,6 +21,9 @@ from cass.solvers.lanes import (
     total,
     zero,
 )
+from cass.solvers.gram import steps
+from cass.solvers.gram.iteration import Iterates
+from cass.solvers.gram.problems import Problems
 from cass.solvers.reweighted import Outcome
 
 # The gap is located to a quarter of the tolerance.
@@ -56,7 +57,7 @@ def certify(problems: Problems, iterates: Iterates, tol: float, polish: bool) ->
     shapes = [(size + 1, size), (rank, size), (rank, size), (5, size), (3,), (size + 4, size)]
     group = _Group._make(lane_buffer(shape, float) for shape in shapes)
     coef, bounds = np.empty((count, size)), np.empty((2, count))
-    _run(problems, iterates, group, float(tol), _POLISHING_SWEEPS if polish else 0, coef, bounds)
+    _run(problems, iterates, group, float(tol), _POLISHING_SWEEPS if polish else None, coef, bounds)
     return Outcome(coef, bounds[0], bounds[1], iterates.n_iter)
 
 
@@ -66,36 +67,48 @@ def _run(
     iterates: Iterates,
     group: _Group,
     tol: float,
-    sweeps: int,
+    sweeps: int | None,
     coef: Array,
     bounds: Array,
 ) -> None:
     count, rank, size = iterates.rows.shape
-    width = group.numbers.shape[1]
+    rows, guide, work = as_lanes(group.rows), as_lanes(group.guide), as_lanes(group.work)
+    vectors, numbers = borrow(group.vectors), borrow(group.numbers)
+    width = numbers.shape[1]
     for first in range(0, count, width):
         for lane in range(width):
             problem = min(first + lane, count - 1)
-            steps.load_gram(problems.grams[problem], group.gram, lane)
+            steps.load_gram(borrow(problems.grams)[problem], borrow(group.gram), lane)
             for p in range(rank):
                 for i in range(size):
-                    group.rows[p, i, lane] = problems.factors[problem, p, i]
-                    group.guide[p, i, lane] = iterates.rows[problem, p, i]
+                    borrow(group.rows)[p, i, lane] = borrow(problems.factors)[problem, p, i]
+                    borrow(group.guide)[p, i, lane] = borrow(iterates.rows)[problem, p, i]
             for i in range(size):
-                group.vectors[_MAGNITUDES, i, lane] = iterates.magnitudes[problem, i]
-            group.numbers[_ALPHA, lane] = problems.alpha[problem]
-        _align(as_lanes(group.guide), as_lanes(group.rows))
-        _bound(group, tol, sweeps)
+                vectors[_MAGNITUDES, i, lane] = borrow(iterates.magnitudes)[problem, i]
+            numbers[_ALPHA, lane] = problems.alpha[problem]
+        _align(guide, rows)
+        lane_vectors, lane_numbers = as_lanes(group.vectors), as_lanes(group.numbers)
+        misfit = _bound(as_lanes(group.gram), rows, lane_vectors, lane_numbers, guide, work, tol)
+        if sweeps is not None:  # Numba compiles nothing of this for None.
+            _polish(rows, lane_numbers, work, misfit, sweeps)
         for lane in range(min(width, count - first)):
             for i in range(size):
-                coef[first + lane, i] = group.vectors[_COEF, i, lane]
-            bounds[0, first + lane] = group.numbers[_UPPER, lane]
-            bounds[1, first + lane] = group.numbers[_LOWER, lane]
+                borrow(coef)[first + lane, i] = vectors[_COEF, i, lane]
+            bounds[0, first + lane] = numbers[_UPPER, lane]
+            bounds[1, first + lane] = numbers[_LOWER, lane]
 
 
 @inlined
-def _bound(group: _Group, tol: float, sweeps: int) -> None:
-    gram, rows, work = as_lanes(group.gram), as_lanes(group.rows), as_lanes(group.work)
-    vectors, numbers = as_lanes(group.vectors), as_lanes(group.numbers)
+def _bound(
+    gram: LaneArray,
+    rows: LaneArray,
+    vectors: LaneArray,
+    numbers: LaneArray,
+    scatter: LaneArray,
+    work: LaneArray,
+    tol: float,
+) -> Lane:
+    """Set the coefficients and both bounds. Returns the data term."""
     magnitudes, coef, weights = vectors[_MAGNITUDES], vectors[_COEF], vectors[_WEIGHTS]
     ratios, scales, alpha, size = vectors[_RATIOS], vectors[_SCALES], numbers[_ALPHA], len(coef)
     steps.scale_columns(rows, magnitudes)
@@ -110,7 +123,6 @@ def _bound(group: _Group, tol: float, sweeps: int) -> None:
             correlation -= gram[max(i, j), min(i, j)] * coef[j]
         quadratic -= correlation * coef[i]
         ratios[i] = correlation / (alpha * weights[i] * magnitudes[i])
-    scatter = as_lanes(group.guide)  # The guide has served.
     steps.scatter(rows, ratios, scatter, work)
 
     for i in range(size):
@@ -126,9 +138,18 @@ def _bound(group: _Group, tol: float, sweeps: int) -> None:
         change /= 2
         gap = if_positive(passed, gap - change, gap)
     numbers[_LOWER] = proven * (linear - 0.5 * proven * quadratic)
+    numbers[_UPPER] = objective
+    return 0.5 * quadratic
+
+
+@inlined
+def _polish(
+    rows: LaneArray, numbers: LaneArray, work: LaneArray, misfit: Lane, sweeps: int
+) -> None:
+    objective = numbers[_UPPER]
     for _ in range(sweeps):
         steps.orthogonalise(rows, work)
-        before, objective = objective, 0.5 * quadratic + alpha * _sum_of_lengths(rows)
+        before, objective = objective, misfit + numbers[_ALPHA] * _sum_of_lengths(rows)
         if total(if_positive(objective, before / objective - 1, 0)) < _POLISHED:
             break
     numbers[_UPPER] = objective

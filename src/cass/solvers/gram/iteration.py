@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cass.runtime.arrays import Array
+from cass.runtime.borrowed import borrow
 from cass.runtime.compiling import compiled_in_place, inlined
-from cass.solvers.gram import steps
-from cass.solvers.gram.problems import Problems
-from cass.solvers.lanes import (
+from cass.runtime.lanes import (
     Lane,
     LaneArray,
     as_lanes,
@@ -22,6 +21,8 @@ from cass.solvers.lanes import (
     sqrt,
     zero,
 )
+from cass.solvers.gram import steps
+from cass.solvers.gram.problems import Problems
 
 # From a random search for the fewest iterations on digits and on synthetic subspaces.
 FIRST_SMOOTHING = 0.03  # ε at the start, as a share of the mean |coefficient|
@@ -74,53 +75,50 @@ def iterate(problems: Problems, rank: int, tol: float, max_iter: int) -> Iterate
 
 @compiled_in_place
 def _run(problems: Problems, iterates: Iterates, group: _Group, tol: float, max_iter: int) -> None:
-    held, count = group.held, len(iterates.n_iter)
+    held, n_iter, count = borrow(group.held), borrow(iterates.n_iter), len(iterates.n_iter)
     gram, rows, work = as_lanes(group.gram), as_lanes(group.rows), as_lanes(group.work)
     vectors, numbers = as_lanes(group.vectors), as_lanes(group.numbers)
+    lane_rows, lane_vectors = borrow(group.rows), borrow(group.vectors)
+    lane_numbers, magnitudes = borrow(group.numbers), borrow(iterates.magnitudes)
     started = finished = 0
     while finished < count:
         for lane in range(len(held)):
             if held[lane] < 0 and started < count:
                 held[lane] = started
+                steps.load_gram(borrow(problems.grams)[started], borrow(group.gram), lane)
+                factor = borrow(problems.factors)[started]
+                _load(factor, magnitudes[started], lane_rows, lane_vectors, lane)
+                lane_numbers[_ALPHA, lane] = problems.alpha[started]
+                lane_numbers[_SMOOTHING, lane], lane_numbers[_STREAK, lane] = FIRST_SMOOTHING, -1
                 started += 1
-                _load(problems, iterates, group, lane)
         objective = _step(gram, rows, vectors, numbers, as_lanes(group.scatter), work, tol)
         for lane in range(len(held)):
-            if held[lane] >= 0:
-                iterates.n_iter[held[lane]] += 1
-                if group.numbers[_PASSED, lane] > 0 or iterates.n_iter[held[lane]] >= max_iter:
-                    _store(iterates, group, lane)
+            problem = held[lane]
+            if problem >= 0:
+                n_iter[problem] += 1
+                if lane_numbers[_PASSED, lane] > 0 or n_iter[problem] >= max_iter:
+                    kept = borrow(iterates.rows)[problem]
+                    _store(kept, magnitudes[problem], lane_rows, lane_vectors, lane)
                     held[lane] = -1
                     finished += 1
         _extrapolate(rows, vectors, numbers, tol * objective)
 
 
 @inlined
-def _load(problems: Problems, iterates: Iterates, group: _Group, lane: int) -> None:
-    problem = group.held[lane]
-    rank, size, _ = group.rows.shape
-    start = iterates.magnitudes[problem]
-    steps.load_gram(problems.grams[problem], group.gram, lane)
-    for p in range(rank):
-        for i in range(size):
-            group.rows[p, i, lane] = problems.factors[problem, p, i] * start[i]
-    for vector in (_MAGNITUDES, _ANCHOR, _PREVIOUS):
-        for i in range(size):
-            group.vectors[vector, i, lane] = start[i]
-    group.numbers[_ALPHA, lane] = problems.alpha[problem]
-    group.numbers[_SMOOTHING, lane] = FIRST_SMOOTHING
-    group.numbers[_STREAK, lane] = -1
+def _load(factor: Array, start: Array, rows: Array, vectors: Array, lane: int) -> None:
+    for i in range(len(start)):
+        vectors[_MAGNITUDES, i, lane] = vectors[_ANCHOR, i, lane] = start[i]
+        vectors[_PREVIOUS, i, lane] = start[i]
+        for p in range(len(rows)):
+            rows[p, i, lane] = factor[p, i] * start[i]
 
 
 @inlined
-def _store(iterates: Iterates, group: _Group, lane: int) -> None:
-    problem = group.held[lane]
-    rank, size, _ = group.rows.shape
-    for i in range(size):
-        iterates.magnitudes[problem, i] = group.vectors[_MAGNITUDES, i, lane]
-    for p in range(rank):
-        for i in range(size):
-            iterates.rows[problem, p, i] = group.rows[p, i, lane]
+def _store(kept: Array, magnitudes: Array, rows: Array, vectors: Array, lane: int) -> None:
+    for i in range(len(magnitudes)):
+        magnitudes[i] = vectors[_MAGNITUDES, i, lane]
+        for p in range(len(rows)):
+            kept[p, i] = rows[p, i, lane]
 
 
 @inlined

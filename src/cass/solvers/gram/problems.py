@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cass.runtime.arrays import Array
+from cass.runtime.borrowed import borrow
 from cass.runtime.compiling import compiled_in_place, inlined
-from cass.solvers.lanes import LaneArray, as_lanes, lane_buffer, lane_count, total, zero
+from cass.runtime.lanes import LaneArray, as_lanes, lane_buffer, lane_count, total, zero
 
 # An atom whose squared distance from the span of the others is below this adds only rounding.
 RANK_CUTOFF = 1e-14
@@ -29,7 +30,8 @@ def gram_matrices(points: Array, members: Array) -> Array:
     count, size = members.shape
     grams = np.empty((count, size, size))
     rows = lane_buffer((size, -(-points.shape[1] // lane_count(float))), float)
-    _multiply(points, members.astype(np.intp), rows, rows.reshape(size, -1), grams)
+    points, members = np.ascontiguousarray(points), np.ascontiguousarray(members, np.intp)
+    _multiply(points, members, rows, rows.reshape(size, -1), grams)
     return grams
 
 
@@ -42,6 +44,7 @@ def factorise(grams: Array, scales: Array, alpha: Array) -> tuple[Problems, Arra
     problems = Problems(np.empty((count, size + 1, size)), np.zeros((count, size, size)), alpha)
     orders = np.tile(np.arange(size), (count, 1))
     rows = lane_buffer((size + 1, -(-size // lane_count(float))), float)
+    scales = np.ascontiguousarray(scales)
     rank = _factorise(grams, scales, rows, rows.reshape(size + 1, -1), orders, problems)
     return problems, orders, rank
 
@@ -53,10 +56,10 @@ def _multiply(points: Array, members: Array, buffer: Array, flat: Array, grams: 
     count, size = members.shape
     for problem in range(count):
         for p in range(size):
-            point = points[members[problem, p]]
+            point, row = borrow(points)[members[problem, p]], borrow(flat)[p]
             for feature in range(len(point)):
-                flat[p, feature] = point[feature]
-        gram = grams[problem]
+                row[feature] = point[feature]
+        gram = borrow(grams)[problem]
         # Tiles of 2 × 2 halve the loads. An odd last row is paired with itself.
         for p in range(0, size, 2):
             p2 = min(p + 1, size - 1)
@@ -81,19 +84,24 @@ def _factorise(
     count, size = orders.shape
     largest_rank = 1
     for problem in range(count):
-        gram, order = grams[problem], orders[problem]
+        gram, order, scale = (
+            borrow(grams)[problem],
+            borrow(orders)[problem],
+            borrow(scales)[problem],
+        )
+        factor, ordered = borrow(out.factors)[problem], borrow(out.grams)[problem]
         for p in range(size + 1):
             for q in range(size + 1):
-                gram[p, q] *= scales[problem, p] * scales[problem, q]
-        rank = _pivoted_cholesky(gram, as_lanes(buffer), flat, order)
+                gram[p, q] *= scale[p] * scale[q]
+        rank = _pivoted_cholesky(gram, as_lanes(buffer), borrow(flat), order)
         largest_rank = max(largest_rank, rank)
         for p in range(rank):
             for i in range(p, size):
-                out.factors[problem, p, i] = flat[p, order[i]]
+                factor[p, i] = borrow(flat)[p, order[i]]
         for p in range(size):
-            out.grams[problem, size, p] = gram[size, order[p]]
+            ordered[size, p] = gram[size, order[p]]
             for q in range(p + 1):
-                out.grams[problem, p, q] = gram[order[p], order[q]]
+                ordered[p, q] = gram[order[p], order[q]]
     return largest_rank
 
 

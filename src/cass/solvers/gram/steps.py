@@ -8,8 +8,8 @@ are the singular values, and so the `scales` of the matrix S in `penalties`.
 
 from cass.runtime.arrays import Array
 from cass.runtime.compiling import called, inlined
-from cass.solvers.kernels import cholesky, substitute
-from cass.solvers.lanes import Lane, LaneArray, if_positive, sqrt, zero
+from cass.runtime.factorisations import cholesky, substitute
+from cass.runtime.lanes import Lane, LaneArray, if_positive, sqrt, zero
 
 # Added to every scale, as a share of their sum, so that rows of mere rounding get no weight.
 _SCALE_FLOOR = 1e-7

@@ -15,11 +15,11 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils, config
 from numba.core.codegen import get_host_cpu_features
-from numba.core.imputils import impl_ret_borrowed
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike
 
 from cass.runtime.arrays import Array
+from cass.runtime.borrowed import Borrowed, view_as
 
 # Vectors wider than the registers would spill to memory. Numba's cache is kept for each processor.
 _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
@@ -63,22 +63,7 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 @intrinsic  # type: ignore[untyped-decorator]
 def as_lanes(_: Any, array: Any) -> Any:
     """View a C-contiguous array of shape (..., lanes) as an array of `Lanes` of shape (...)."""
-    viewed = types.Array(Lanes(array.dtype), array.ndim - 1, "C", aligned=False)
-
-    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        source = context.make_array(array)(context, builder, arguments[0])
-        view = context.make_array(viewed)(context, builder)
-        context.populate_array(
-            view,
-            data=builder.bitcast(source.data, view.data.type),
-            shape=cgutils.unpack_tuple(builder, source.shape)[:-1],
-            strides=cgutils.unpack_tuple(builder, source.strides)[:-1],
-            itemsize=context.get_constant(types.intp, VECTOR_BYTES),
-            meminfo=source.meminfo,
-        )
-        return impl_ret_borrowed(context, builder, viewed, view._getvalue())
-
-    return viewed(array), generate
+    return view_as(array, Borrowed(Lanes(array.dtype), array.ndim - 1))
 
 
 def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
@@ -87,9 +72,8 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> 
         return value
     vector = ir.Constant(context.get_value_type(lanes), ir.Undefined)
     scalar = context.cast(builder, value, kind, lanes.scalar)
-    for lane in range(lanes.count):
-        vector = builder.insert_element(vector, scalar, ir.IntType(32)(lane))
-    return vector
+    first = builder.insert_element(vector, scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, vector, ir.VectorType(ir.IntType(32), lanes.count)(None))
 
 
 def _lanewise(emit: Callable[..., Any], *kinds: Any) -> Any:
@@ -154,17 +138,17 @@ def _define_arithmetic(instruction: str, *operators: Any) -> None:
     def emit(builder: Any, left: Any, right: Any) -> Any:
         return getattr(builder, instruction)(left, right, flags=("contract",))  # allows FMA
 
-    @intrinsic  # type: ignore[untyped-decorator]
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        return _lanewise(emit, left, right)
+    def result(left: Any, right: Any) -> Lanes | None:
+        return next((kind for kind in (left, right) if isinstance(kind, Lanes)), None)
 
-    def choose(left, right):  # type: ignore[no-untyped-def]  # Numba compares the signatures.
-        if isinstance(left, Lanes) or isinstance(right, Lanes):
-            return lambda left, right: apply(left, right)
-        return None
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _lanewise(emit, *signature.args)[1](context, builder, signature, values)
 
+    # With `overload`, Numba would compile a function for each operator and each pair of types.
     for function in operators:
-        overload(function)(choose)
+        type_callable(function)(lambda _: result)
+        for kinds in (Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes):
+            lower_builtin(function, *kinds)(generate)
 
 
 _define_arithmetic("fadd", operator.add, operator.iadd)

@@ -64,7 +64,6 @@ class Completion:
 
     def _by_cluster(self, samples: Array, filled: Array, labels: Array) -> Mixture:
         """A cluster learns to explain its misplaced members, so at first all sit out in turn."""
-        seen_share = np.isfinite(samples).mean()
         for turn in range(ROUNDS):
             rows = np.arange(len(samples)) % 3 != turn
             mixture = Mixture.fit(

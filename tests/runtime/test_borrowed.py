@@ -15,8 +15,9 @@ def transpose_each(source, target):
                 borrow(target)[i, q][p] = matrix[p, q]
 
 
-def test_indexing_is_that_of_numpy_and_casts_what_is_stored():
-    source, target = np.arange(24, dtype=np.int32).reshape(2, 3, 4), np.empty((2, 4, 3))
+@pytest.mark.parametrize(("read", "stored"), [(np.int32, float), (bool, bool), (np.uint8, int)])
+def test_indexing_is_that_of_numpy_and_casts_what_is_stored(read, stored):
+    source, target = (np.arange(24).reshape(2, 3, 4) % 5).astype(read), np.empty((2, 4, 3), stored)
     transpose_each(source, target)
     np.testing.assert_array_equal(target, source.mT)
 

@@ -96,15 +96,17 @@ type_callable(len)(lambda _: lambda array: types.intp if isinstance(array, Borro
 def _get(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     address, shape = _locate(context, builder, signature, arguments)
     if not shape:
-        return builder.load(address, align=4)  # Lanes need not be aligned to a vector.
+        # Lanes need not be aligned to a vector.
+        return context.unpack_value(builder, signature.return_type, address, align=1)
     owner = builder.extract_value(arguments[0], 0)
     return _make(context, builder, signature.return_type, owner, address, shape)
 
 
 @lower_builtin(operator.setitem, Borrowed, types.Any, types.Any)  # type: ignore[untyped-decorator]
 def _set(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-    value = context.cast(builder, arguments[2], signature.args[2], signature.args[0].dtype)
-    builder.store(value, _locate(context, builder, signature, arguments)[0], align=4)
+    dtype, address = signature.args[0].dtype, _locate(context, builder, signature, arguments)[0]
+    value = context.cast(builder, arguments[2], signature.args[2], dtype)
+    context.pack_value(builder, dtype, value, address, align=1)
 
 
 @lower_builtin(len, Borrowed)  # type: ignore[untyped-decorator]

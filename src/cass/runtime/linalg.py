@@ -1,5 +1,7 @@
 """Dense decompositions that survive LAPACK's rare failures to converge. All take stacks."""
 
+from contextlib import suppress
+
 import numpy as np
 import scipy.linalg
 
@@ -30,6 +32,17 @@ def eigh(matrices: Array) -> tuple[Array, Array]:
     except np.linalg.LinAlgError:
         values, vectors = scipy.linalg.eigh(matrices, driver="ev")
     return values, vectors
+
+
+def largest_eigenpairs(matrix: Array, count: int) -> tuple[Array, Array]:
+    """The largest eigenvalues of one symmetric matrix, falling, and their vectors as columns."""
+    size = len(matrix)
+    with suppress(np.linalg.LinAlgError):
+        values, vectors = scipy.linalg.eigh(matrix, subset_by_index=[size - count, size - 1])
+        if len(values) == count:  # It can return too few when many are equal.
+            return values[::-1], vectors[:, ::-1]
+    values, vectors = eigh(matrix)
+    return values[::-1][:count], vectors[:, ::-1][:, :count]
 
 
 def eigenvalues(matrices: Array) -> Array:

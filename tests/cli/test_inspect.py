@@ -90,3 +90,9 @@ def test_the_flag_that_ends_an_error_can_be_pasted(facts, capsys, line):
         facts(line)
     error = capsys.readouterr().err
     assert facts(f"{line} {error[error.rindex('--') :]}")["read"]
+
+
+def test_a_table_of_one_row_can_be_inspected_but_not_clustered(facts, run, tmp_path):
+    (tmp_path / "one.csv").write_text("a,b,c\n1.5,2,3\n")
+    assert facts("one.csv")["n_samples"] == 1
+    assert "only one: 1 sample × 3 features from one.csv. If its" in run("cluster", "one.csv").err

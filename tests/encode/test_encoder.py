@@ -21,11 +21,14 @@ def library(name):
     return pytest.importorskip(name, reason="needs the extra `encoders`")
 
 
-def save_picture_model(folder, kind):
+def save_picture_model(folder, kind, seed=0):
     transformers = library("transformers")
+    transformers.set_seed(seed)
     seeing = {**TINY, "image_size": 16, "patch_size": 8}
     if kind == "classifier":
         model = transformers.ViTForImageClassification(transformers.ViTConfig(**seeing))
+    elif kind == "masking":
+        model = transformers.ViTMAEModel(transformers.ViTMAEConfig(**seeing))
     elif kind == "convolutional":
         config = transformers.ResNetConfig(embedding_size=8, hidden_sizes=[8], depths=[1])
         model = transformers.ResNetModel(config)
@@ -49,7 +52,7 @@ def change_config(folder, **changes):
     path.write_text(json.dumps(json.loads(path.read_text()) | changes))
 
 
-@pytest.mark.parametrize("kind", ["classifier", "convolutional", "with a text model"])
+@pytest.mark.parametrize("kind", ["classifier", "masking", "convolutional", "with a text model"])
 def test_a_local_model_gives_the_same_embeddings_each_time_it_loads(kind, tmp_path, cache_folder):
     name = save_picture_model(tmp_path / "model", kind)
     first = with_features(PICTURES, name).data
@@ -57,6 +60,14 @@ def test_a_local_model_gives_the_same_embeddings_each_time_it_loads(kind, tmp_pa
     assert first.shape == (3, 8)
     assert not np.allclose(first[0], first[1])
     np.testing.assert_array_equal(with_features(PICTURES, name).data, first)
+
+
+def test_a_masked_autoencoder_sees_every_patch_wherever_a_picture_stands(tmp_path, cache_folder):
+    name = save_picture_model(tmp_path / "model", "masking")
+    first = with_features(PICTURES, name).data
+    shutil.rmtree(cache_folder)
+    backwards = cass.Dataset(PICTURES.data[::-1], image_shape=(10, 10))
+    np.testing.assert_allclose(with_features(backwards, name).data[::-1], first, atol=1e-5)
 
 
 def test_a_second_run_does_not_even_load_the_libraries(folder, monkeypatch):
@@ -69,7 +80,7 @@ def test_a_changed_or_moved_encoder_is_noticed(folder, tmp_path):
     layout = with_features(PICTURES, str(folder)).layout
     copy = shutil.copytree(folder, tmp_path / "copy")
     assert with_features(PICTURES, str(copy), layout).data.shape == (3, 8)
-    save_picture_model(folder, "classifier")
+    save_picture_model(folder, "classifier", seed=1)
     with pytest.raises(ValueError, match="may differ from the one"):
         with_features(PICTURES, like=layout)
     with pytest.warns(UserWarning, match="may differ from the one"):

@@ -21,11 +21,17 @@ def test_words_that_two_texts_use_are_counted():
     [
         ("Größe cafe\u0301", ["café", "größe"]),
         ("猫と犬 ok", ["ok", "と", "犬", "猫"]),
+        ("แมวok", ["ok", "ม", "ว", "แ"]),
+        ("ກາ ကာ កា", ["ກ", "າ", "က", "ာ", "ក", "ា"]),
         ("हिन्दी भाषा।", ["भाषा", "हिन्दी"]),
     ],
 )
 def test_words_of_other_scripts_stay_whole(text, terms):
     assert count_terms([text, text])[1] == terms
+
+
+def test_a_model_that_counted_thai_by_phrase_still_does():
+    assert count_terms(["แมว หมา แมว"], ["แมว", "หมา"])[0].toarray().tolist() == [[2, 1]]
 
 
 def test_new_texts_are_counted_by_the_recorded_vocabulary():

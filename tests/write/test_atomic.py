@@ -1,6 +1,9 @@
 import errno
 import os
+import signal
 import stat
+import subprocess
+import sys
 
 import pytest
 
@@ -41,3 +44,21 @@ def test_permissions_and_links_survive(tmp_path):
     assert old.read_bytes() == b"new"
     assert stat.S_IMODE(old.stat().st_mode) == 0o600
     assert new.stat().st_mode == usual.stat().st_mode
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_sigterm_leaves_no_draft_and_still_ends_the_process(tmp_path):
+    script = (
+        "import os, signal, sys; from cass.write import replace_atomically\n"
+        "with replace_atomically(sys.argv[1]): os.kill(os.getpid(), signal.SIGTERM)"
+    )
+    ended = subprocess.run([sys.executable, "-c", script, tmp_path / "out.csv"])
+    assert ended.returncode == -signal.SIGTERM
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_signals_are_handled_as_before_once_the_file_is_written(tmp_path):
+    before = signal.getsignal(signal.SIGTERM)
+    with replace_atomically(tmp_path / "out.csv"):
+        pass
+    assert signal.getsignal(signal.SIGTERM) is before

@@ -36,9 +36,9 @@ def read_samples(file: str, like: Mapping[str, Any] | None = None, **more: Any) 
     is_embedded = _encoder() or "encoder" in (like or {})
     # A folder of tables, such as 10x's, is made of several input files.
     if not (is_embedded and folder.is_dir() and input_files(folder) == [folder]):
-        return cass.load_samples(file, like=like, **reading)
+        return _several(cass.load_samples(file, like=like, **reading))
     reading["size"] = _UNUSED_SIZE
-    dataset = cass.load_samples(file, **reading)
+    dataset = _several(cass.load_samples(file, **reading))
     _, *notes = dataset.description.split("; ")
     notes = [note for note in notes if not _ON_THE_COPIES.search(note)]
     found = f"{dataset.data.shape[0]:,} pictures from {folder.resolve().name}"
@@ -63,6 +63,17 @@ def encode(
         encoder=encoded.layout.get("encoder"),
     )
     return encoded
+
+
+def _several(dataset: "Dataset") -> "Dataset":
+    """One sample can be placed by a model, but nothing can be fitted on it."""
+    if dataset.data.shape[0] > 1 or "model_file" in click.get_current_context().params:
+        return dataset
+    advice = " If its columns are the samples, pass --transpose."
+    raise ValueError(
+        f"Clustering needs several samples, but there is only one: {dataset.description}."
+        + advice * ("--transpose" in dataset.origin.flags)
+    )
 
 
 def _encoder() -> str | None:

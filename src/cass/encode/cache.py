@@ -16,7 +16,7 @@ from cass.runtime.progress import report
 Vectors = NDArray[np.float32]
 
 # Raise this when the way of embedding changes, so that older results are no longer found.
-VERSION = 1
+VERSION = 2
 # Small enough for the memory of a laptop, and for an interrupted run to lose little.
 BATCH_SIZE = 32
 

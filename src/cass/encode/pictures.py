@@ -15,6 +15,8 @@ from cass.runtime.arrays import Array
 
 Picture = Path | Array
 
+_ROUNDING = 1e-3
+
 
 def embed_pictures(encoder: Encoder, pictures: Sequence[Picture]) -> Vectors:
     """One row for each picture: a file, or an array of height × width (× channels)."""
@@ -56,7 +58,8 @@ def _load(encoder: Encoder) -> Callable[[list[Image.Image]], Vectors]:
 
     def embed(images: list[Image.Image]) -> Vectors:
         inputs = processor(images=images, return_tensors="pt").to(device)
-        with torch.inference_mode():
+        with torch.inference_mode(), torch.random.fork_rng([]):
+            torch.default_generator.manual_seed(0)  # The order of shuffled patches moves last bits.
             # A model of both pictures and texts, such as CLIP, has a method for each.
             output = getattr(model, "get_image_features", model)(**inputs)
         pooled = None if lacks_pooler else getattr(output, "pooler_output", None)
@@ -77,5 +80,10 @@ def _load(encoder: Encoder) -> Callable[[list[Image.Image]], Vectors]:
         if any("pooler" not in name for name in loading["missing_keys"]):
             raise ValueError("its files lack some of its weights")
         model.to(device)
-        embed([Image.new("RGB", (64, 64))])  # A model that needs more than pictures fails here.
+        if hasattr(model.config, "mask_ratio"):  # A masked autoencoder hides patches even now.
+            model.config.mask_ratio = 0.0
+        # A model that needs more than pictures fails here.
+        first, second = embed([Image.radial_gradient("L").convert("RGB")] * 2)
+        if np.linalg.norm(first - second) > _ROUNDING * np.linalg.norm(first):
+            raise ValueError("it embeds the same picture differently each time")
     return embed

@@ -1,5 +1,6 @@
 """Texts → how often each word occurs in each."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -9,11 +10,11 @@ from scipy import sparse
 # The commonest words are kept. This bounds the size of a model, which stores each subspace densely.
 MAX_TERMS = 20_000
 
-# Chinese and Japanese put no spaces between words, so each of their characters is a term.
-_UNSPACED = "\u3040-\u30ff\u3400-\u9fff"
+# These scripts put no spaces between words, so each of their characters is a term.
+_CHINESE_AND_JAPANESE = "\u3040-\u30ff\u3400-\u9fff"
+_THAI_LAO_TIBETAN_BURMESE_KHMER = "\u0e01-\u0edf\u0f40-\u0fbc\u1000-\u1049\u1780-\u17d3"
 # Accents, and the vowel signs of Semitic, Indic and Thai scripts, which `\w` does not match.
 _MARKS = "\u0300-\u036f\u05b0-\u05bd\u064b-\u065f\u0900-\u0963\u0981-\u0e4e"
-_TERM = rf"[{_UNSPACED}]|(?:[^\W{_UNSPACED}]|[{_MARKS}]){{2,}}"
 
 
 def count_terms(
@@ -26,9 +27,12 @@ def count_terms(
     """
     from sklearn.feature_extraction.text import CountVectorizer
 
+    unspaced = _CHINESE_AND_JAPANESE + _THAI_LAO_TIBETAN_BURMESE_KHMER
+    if any(re.search(f"[{unspaced}]", term) for term in vocabulary or () if len(term) > 1):
+        unspaced = _CHINESE_AND_JAPANESE  # An older model counted whole phrases of the others.
     counter = CountVectorizer(
         preprocessor=lambda text: unicodedata.normalize("NFKC", text).lower(),
-        token_pattern=_TERM,
+        token_pattern=rf"[{unspaced}]|(?:(?![{unspaced}])[\w{_MARKS}]){{2,}}",
         stop_words="english",
         min_df=2,
         max_features=MAX_TERMS,

@@ -11,6 +11,10 @@ if TYPE_CHECKING:
     import polars as pl
 
 
+# A tag of a TIFF file: its code, type, count and value.
+Tag = tuple[int, int, int, object]
+
+
 class Role(NamedTuple):
     """What a column or a variable was taken for, and why."""
 
@@ -33,6 +37,8 @@ class Origin:
         Options that would change the reading, ready for a shell, and what each would do.
     own_columns : callable or None
         For a table: reads its columns again as they were typed, with one row for each sample.
+    georeference : sequence of tuple
+        For a GeoTIFF: the tags that place it on the earth.
     """
 
     format: str = ""
@@ -40,6 +46,7 @@ class Origin:
     variables: Sequence[Role] = ()
     flags: Mapping[str, str] = field(default_factory=dict)
     own_columns: "Callable[[], list[pl.Series]] | None" = None
+    georeference: Sequence[Tag] = ()
 
 
 @dataclass(frozen=True, eq=False)

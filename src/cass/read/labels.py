@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from cass.read.vocabulary import unescaped
 from cass.read.wording import counted, listed, quoted
 
-_UNLABELLED = ("", "NA", "N/A", "#N/A", "NaN", "nan", "<NA>", "?")
+_UNLABELLED = ("", "NaN", "nan", "<NA>")
+_OFTEN_UNLABELLED = ("NA", "N/A", "#N/A", "?")
 # A number as programs write one. 007, 1_11 and 2E3 are names.
 _NUMBER = re.compile(r"[-+]?(0|[1-9]\d*)(\.\d*)?([eE][-+]\d{1,3})?", re.ASCII)
 
@@ -30,6 +31,7 @@ class Labels:
     in_row_order: str | None = None  # The option that lets named labels meet nameless samples.
     may_start_with_heading: bool = False
     may_be_missing: bool = False  # The format itself marks samples as unlabelled.
+    is_declared: bool = False  # The format lists the classes, so `NA` may be one.
     notes: Sequence[str] = ()
 
     def fits(self, n_samples: int) -> bool:
@@ -121,7 +123,7 @@ class Labels:
 
     def _typed(self, texts: list[str], partial: bool) -> list[Any]:
         """Whole numbers if all the labels are such, and otherwise text as it is spelled."""
-        spellings = set(texts) - set(_UNLABELLED)
+        spellings = set(texts) - {*_UNLABELLED, *(() if self.is_declared else _OFTEN_UNLABELLED)}
         typed: dict[str, Any] = {text: text for text in spellings}
         if all(map(_NUMBER.fullmatch, spellings)):
             fractions = sorted(text for text in spellings if not float(text).is_integer())

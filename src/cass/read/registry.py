@@ -51,6 +51,7 @@ class Format:
             return bool(self.reader.recognises(source))
 
 
+TIFF = rb"II[*+]\x00|MM\x00[*+]"
 _HDF5 = rb"(.{512})?\x89HDF\r\n"
 _ZIP = rb"PK(\x03\x04|\x05\x06)"
 _MATRIX_MARKET = rb"(?i)%%MatrixMarket"
@@ -75,6 +76,7 @@ FORMATS = (
     Format("10x HDF5", "arrays.formats.tenx_hdf5", _HDF5, is_checked=True),
     Format("HDF5", "arrays.formats.hdf5", _HDF5),
     Format("NetCDF 3", "arrays.formats.netcdf3", rb"CDF[\x01\x02]"),
+    Format("TIFF", "arrays.formats.tiff", TIFF),
     Format("Parquet", "tables.formats.parquet", rb"PAR1[\x00-\x1f]"),
     Format("10x matrix", "arrays.formats.tenx", _MATRIX_MARKET, is_checked=True),
     Format("Matrix Market", "arrays.formats.matrix_market", _MATRIX_MARKET),
@@ -107,7 +109,7 @@ _REFUSALS = {
         "holds JSON, XML or a web page, not a table or an array. "
         "JSON needs an object for each sample."
     ),
-    rb"\x89PNG|\xff\xd8\xff|II\*\x00|MM\x00\*|BM....\x00{4}|P[2356]\s+(#|\d+\s+\d+\s+255)": (
+    rb"\x89PNG|\xff\xd8\xff|BM....\x00{4}|P[2356]\s+(#|\d+\s+\d+\s+255)": (
         "is one image. Pass the folder that holds all the images."
     ),
     rb"CDF\x05|\x0e\x03\x13\x01": "is CDF-5 or HDF4, which are not read. Convert it to NetCDF 4.",

@@ -35,7 +35,7 @@ def labels_in_file(options: Options, otherwise: str) -> Labels:
         from cass.read.tables.truth import labels_in_table
 
         return labels_in_table(source, found, name, options, choose)
-    with open_variables(source, found, Options()) as variables:
+    with open_variables(source, found, Options(variable=name)) as variables:
         if name is not None:
             return _labels_in_variable(require_variable(variables, name, "--truth"), source.name)
         arrays = [each for each in variables.values() if 1 <= len(each.extent) <= 2]
@@ -51,4 +51,5 @@ def labels_in_file(options: Options, otherwise: str) -> Labels:
 
 
 def _labels_in_variable(variable: Variable, origin: str) -> Labels:
-    return Labels(variable.load_dense(), origin, may_be_missing=variable.declared.marks_missing)
+    has_mark = variable.declared.marks_missing
+    return Labels(variable.load_dense(), origin, may_be_missing=has_mark, is_declared=has_mark)

@@ -12,6 +12,7 @@ from typing import Any, BinaryIO, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from cass.read.dataset import Tag
 from cass.runtime.extras import require
 from cass.write.atomic import replace_atomically
 from cass.write.delimited import DELIMITERS, write_rows
@@ -20,6 +21,8 @@ from cass.write.paths import check_extension
 _SHEET_ROWS, _SHEET_COLUMNS, _SHEET_CHARACTERS = 1_048_576, 16_384, 32_767
 _SHEET_LARGEST_EXACT = 10**15
 _MATLAB_NAME_LENGTH = 63
+_TIFF = (".tif", ".tiff")
+_NO_DATA: Tag = (42113, 2, 0, "-1")  # GDAL's tag, as text of any length.
 
 
 class Cells(Protocol):
@@ -33,10 +36,16 @@ class Cells(Protocol):
 Columns = Sequence[tuple[str, Cells]]
 
 
-def check_table_format(path: str | os.PathLike[str]) -> None:
-    """Raise if `write_table` does not know the extension, or lacks the library for it."""
-    if _extension(path) == ".xlsx":
+def check_table_format(path: str | os.PathLike[str], *, is_map: bool = True) -> None:
+    """Raise if `write_table` does not know the extension, or lacks the library for it.
+
+    `is_map` says whether the samples are the pixels of a cube, once that is known.
+    """
+    extension = _extension(path)
+    if extension == ".xlsx":
         _xlsxwriter()
+    if extension in _TIFF and not is_map:
+        raise ValueError(f"Cannot write {path}: only a cube has a label map. Write a .csv file.")
 
 
 def check_sheet_holds(columns: Columns) -> None:
@@ -56,17 +65,21 @@ def write_table(
     *,
     main: str = "cluster",
     map_shape: tuple[int, int] | None = None,
+    georeference: Sequence[Tag] = (),
     semicolons: bool = False,
     decimal: str = ".",
 ) -> None:
-    """Write equally long `columns` as .csv, .tsv, .xlsx, .npy or .mat.
+    """Write equally long `columns` as .csv, .tsv, .xlsx, .npy, .mat or .tif.
 
     A .npy file holds the column `main` alone, as a label map if `map_shape` is given. A .mat file
     holds every column, and with `map_shape` also `label_map`. None and NaN are empty cells; in
     .npy and .mat, None is -1 among whole numbers, NaN among others and "" among text.
 
+    A .tif file holds the label map, with -1 for no data and the `georeference` of a GeoTIFF.
+
     A .csv file may have `semicolons` between its cells, and any text file a `decimal` comma.
     """
+    check_table_format(path, is_map=map_shape is not None)
     extension = _extension(path)
     table = list(columns.items() if isinstance(columns, Mapping) else columns)
     if len({len(cells) for _, cells in table}) > 1:
@@ -76,6 +89,8 @@ def write_table(
     with replace_atomically(path) as file:
         if extension == ".npy":
             np.save(file, _array(dict(table)[main]).reshape(map_shape or -1), allow_pickle=False)
+        elif map_shape and extension in _TIFF:
+            _write_map(file, _array(dict(table)[main]).reshape(map_shape), georeference)
         elif extension == ".mat":
             _write_matlab(file, dict(table), main, map_shape)
         elif extension == ".xlsx":
@@ -87,7 +102,7 @@ def write_table(
 
 
 def _extension(path: str | os.PathLike[str]) -> str:
-    return check_extension(path, [*DELIMITERS, ".xlsx", ".npy", ".mat"])
+    return check_extension(path, [*DELIMITERS, ".xlsx", ".npy", ".mat", *_TIFF])
 
 
 def _xlsxwriter() -> ModuleType:
@@ -106,6 +121,22 @@ def _array(column: Cells) -> NDArray[Any]:
     kinds = {type(cell) for cell in cells}
     blank = "" if str in kinds else math.nan if float in kinds else -1
     return np.array([blank if cell is None else cell for cell in cells])
+
+
+def _write_map(file: BinaryIO, labels: NDArray[Any], georeference: Sequence[Tag]) -> None:
+    import tifffile
+
+    if labels.dtype.kind == "U":
+        labels = np.where(labels == "", "-1", labels)
+        if not np.char.isdecimal(np.char.lstrip(labels, "-")).all():
+            raise ValueError("A TIFF holds no classes that are words. Write a .csv or .npy file.")
+    tags = [
+        (code, kind, count, value.encode() if isinstance(value, str) else value, True)
+        for code, kind, count, value in [*georeference, _NO_DATA]
+    ]
+    buffer = io.BytesIO()  # The file may be a pipe, in which the library cannot seek.
+    tifffile.imwrite(buffer, labels.astype("i4"), compression="zlib", metadata=None, extratags=tags)
+    file.write(buffer.getbuffer())
 
 
 def _write_matlab(

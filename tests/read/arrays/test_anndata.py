@@ -1,5 +1,7 @@
+import anndata
 import h5py
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 
@@ -65,3 +67,19 @@ def test_an_index_beyond_the_shape_is_damage(tmp_path, counts):
         file["X/indices"][0] = 10**6
     with pytest.raises(ValueError, match="damaged"):
         load_samples(tmp_path / "a.h5ad")
+
+
+def test_it_reads_what_anndata_reads(tmp_path, counts):
+    obs = pd.DataFrame({"region": pd.Categorical(["NA", "EU", None] * 4)}, index=CELLS)
+    protein = {"z": counts[:, 0], "plate": obs.region, "a": pd.array([1, None] * 6, "Int64")}
+    obsm = {"protein": pd.DataFrame(protein, index=CELLS)}
+    anndata.AnnData(sparse.csr_matrix(counts), obs, obsm=obsm).write_h5ad(tmp_path / "a.h5ad")
+    expected = anndata.read_h5ad(tmp_path / "a.h5ad")
+
+    dataset = load_samples(tmp_path / "a.h5ad", truth="region")
+    np.testing.assert_array_equal(dataset.data.toarray(), expected.X.toarray())
+    assert dataset.truth.tolist() == ["NA", "EU", None] * 4
+    dataset = load_samples(tmp_path / "a.h5ad", variable="protein")
+    np.testing.assert_array_equal(dataset.data, expected.obsm["protein"][["z", "a"]].astype(float))
+    assert dataset.feature_names == ["z", "a"]
+    assert "ignored: `plate`" in dataset.description

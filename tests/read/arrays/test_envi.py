@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from spectral.io import envi
 
 from cass.read import input_files, load_samples
 
@@ -78,3 +79,21 @@ def test_errors_name_the_cause(tmp_path):
     (tmp_path / "scene.img").unlink()
     with pytest.raises(ValueError, match="needs a data file"):
         load_samples(tmp_path / "scene.hdr")
+
+
+@pytest.mark.parametrize("interleave", ORDERS)
+def test_it_reads_the_scene_that_spectral_python_reads(tmp_path, interleave):
+    header = str(tmp_path / "scene.hdr")
+    facts = {"reflectance scale factor": 4}
+    envi.save_image(header, CUBE, dtype="i2", interleave=interleave, byteorder=1, metadata=facts)
+    np.testing.assert_array_equal(load_samples(header).data, envi.open(header)[:, :].reshape(12, 5))
+
+
+def test_a_spectral_library_loses_its_bad_bands(tmp_path):
+    facts = {"wavelength": [400, 410, 420, 430, 440], "bbl": [1, 0, 1, 1, 1]}
+    envi.SpectralLibrary(CUBE[0], facts | {"spectra names": list("abcd")}).save(str(tmp_path / "a"))
+    dataset = load_samples(tmp_path / "a.sli")
+    spectra = envi.open(tmp_path / "a.hdr").spectra
+    np.testing.assert_array_equal(dataset.data, spectra[:, [0, 2, 3, 4]])
+    assert dataset.sample_names == list("abcd")
+    assert list(map(float, dataset.feature_names)) == [400, 420, 430, 440]

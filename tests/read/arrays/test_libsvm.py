@@ -1,4 +1,7 @@
+import io
+
 import pytest
+from sklearn.datasets import dump_svmlight_file
 
 
 @pytest.mark.parametrize(
@@ -31,3 +34,11 @@ def test_times_of_day_are_no_indices(read):
 def test_an_index_beyond_memory_is_refused(read, little_memory):
     with pytest.raises(MemoryError, match="needs about"):
         read("1 1:5 2000000000:1\n")
+
+
+@pytest.mark.parametrize("zero_based", [True, False])
+def test_a_stated_first_index_keeps_a_first_column_of_zeros(read, counts, zero_based):
+    counts[:, 0] = 0
+    file = io.BytesIO()
+    dump_svmlight_file(counts, [0, 1] * 6, file, zero_based=zero_based, comment="trees")
+    assert read(file.getvalue()).data.toarray().tolist() == counts.tolist()

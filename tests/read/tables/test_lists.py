@@ -63,3 +63,11 @@ def test_json_as_python_writes_it(read):
     dataset = read("// exported\n" + "\n".join(map(json.dumps, rows)))
     np.testing.assert_array_equal(dataset.data, [[1, np.nan], [np.nan, 2.5]])
     assert dataset.sample_names == ["NaN", "x"]
+
+
+def test_pythons_infinity_in_json_is_an_error_only_where_it_is_used(read):
+    rows = [{"a": 0.5, "b": "Infinity", "fit": {"loss": x}} for x in (1.5, float("-inf"))]
+    content = "\n".join(map(json.dumps, rows))
+    assert read(content, ignore="fit.loss").data.tolist() == [[0.5], [0.5]]
+    with pytest.raises(ValueError, match=r"row 2, column `fit\.loss`: the value is infinite"):
+        read(content)

@@ -42,3 +42,16 @@ def test_too_many_values_are_refused_where_they_cannot_be_streamed(read, little_
     pl.DataFrame({"a": cells}).write_parquet(file := io.BytesIO())
     with pytest.raises(MemoryError, match=r"Reading data\.csv needs about"):
         read(gzip.compress(file.getvalue()))
+
+
+def test_a_declared_class_may_be_called_na(tmp_path):
+    columns = {"a": [1.5, 2.5], "region": pl.Series(["NA", "EU"], dtype=pl.Categorical)}
+    pl.DataFrame(columns).write_parquet(tmp_path / "a.parquet")
+    assert load_samples(tmp_path / "a.parquet", truth="region").truth.tolist() == ["NA", "EU"]
+
+
+def test_a_table_in_parts_is_told_how_to_join_them(tmp_path):
+    frame = pl.DataFrame({"a": [1.5, 2.5], "year": [1, 2]})
+    frame.write_parquet(tmp_path / "parts", partition_by="year")
+    with pytest.raises(ValueError, match=r"in parts.*polars\.read_parquet"):
+        load_samples(tmp_path / "parts")

@@ -63,3 +63,10 @@ def test_labels_that_name_the_columns_settle_the_orientation(read, save):
     truth = save("sample,label\nv,elm\nw,ash\nu,oak\nx,oak\n", "truth.csv")
     dataset = read("gene,u,v\ng1,1,2\ng2,3,4\ng3,5,7\n", truth=truth)
     assert dataset.truth.tolist() == ["oak", "elm"]
+
+
+def test_a_gene_whose_name_ends_like_an_ids_is_a_feature(read):
+    genes = ["Factor Lsf-Id", "TP53", "MHC class", "MYC"]
+    rows = [f"{name},{i},{9 - i},7" for i, name in enumerate(["Patient ID", *genes, "label"])]
+    dataset = read("\n".join(["gene,u,v,w", *rows]), transpose=True)
+    assert dataset.feature_names == genes

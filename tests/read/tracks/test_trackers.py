@@ -5,8 +5,8 @@ from scipy.io import savemat
 
 from cass.read import load_tracks
 
-RNG = np.random.default_rng(0)
-POINTS = (RNG.uniform(50, 500, (6, 1, 2)) + RNG.normal(size=(6, 5, 2)).cumsum(axis=1)).round(2)
+STEPS = np.random.default_rng(0).normal(size=(6, 5, 2))
+POINTS = (np.random.default_rng(1).uniform(50, 500, (6, 1, 2)) + STEPS.cumsum(axis=1)).round(2)
 SEEN = np.ones((6, 5), bool)
 SEEN[1, :2] = SEEN[4, 3] = False
 EXPECTED = np.where(SEEN[..., None], POINTS, np.nan)
@@ -23,6 +23,18 @@ def test_mot_boxes_become_centres(save, end, delimiter):
 def test_mot_ground_truth_marks_hidden_and_ignored_boxes(save):
     rows = "1,1,0,0,2,2,1,1,1\n2,1,1,1,2,2,1,1,0\n1,2,5,5,2,2,0,7,1\n"
     np.testing.assert_array_equal(load_tracks(save(rows)).data, [[[1, 1], [np.nan, np.nan]]])
+
+
+@pytest.mark.parametrize("confidence", [0.9, 1])
+def test_boxmot_ends_in_the_number_of_a_detection_which_is_no_visibility(save, confidence):
+    rows = (f"{f + 1},{p + 1},{x},{y},0,0,{confidence},0,{p}\n" for p, f, x, y in SIGHTINGS)
+    np.testing.assert_allclose(load_tracks(save("".join(rows))).data, EXPECTED)
+
+
+@pytest.mark.parametrize(("seen", "n_tracks"), [(1, 1), (0.8, 2)], ids=["truth", "result"])
+def test_in_truth_of_ten_columns_a_confidence_of_0_means_ignored(save, seen, n_tracks):
+    rows = f"1,1,0,0,2,2,{seen},-1,-1,-1\n1,2,5,5,2,2,0,-1,-1,-1\n"
+    assert len(load_tracks(save(rows)).data) == n_tracks
 
 
 def test_mot_detections_are_refused(save):
@@ -44,6 +56,21 @@ def test_deeplabcut_with_likelihoods_and_several_animals(save):
     np.testing.assert_array_equal(dataset.data, EXPECTED)
     assert dataset.sample_names[:2] == ["a u", "a v"]
     assert dataset.truth.tolist() == list("aaabbb")
+
+
+def test_deeplabcut_in_three_dimensions_says_that_z_is_left_out(save):
+    frame = poses(np.dstack([POINTS, SEEN]), bodyparts=list("uvwxyz"), coords=list("xyz"))
+    dataset = load_tracks(save(frame.to_csv()))
+    np.testing.assert_array_equal(dataset.data, POINTS)
+    assert "ignored: `z`" in dataset.description
+
+
+@pytest.mark.parametrize("layout", ["table", "fixed"])
+def test_deeplabcuts_hdf5_is_told_what_to_export(tmp_path, layout):
+    frame = poses(POINTS, bodyparts=list("uvwxyz"), coords=["x", "y"])
+    frame.to_hdf(tmp_path / "a.h5", key="df_with_missing", format=layout)
+    with pytest.raises(ValueError, match=r"DeepLabCut.*read_hdf\('a\.h5'\)\.to_csv"):
+        load_tracks(tmp_path / "a.h5")
 
 
 def test_deeplabcut_frames_labelled_by_hand(save):
@@ -96,7 +123,7 @@ def test_arrays_of_point_trackers(tmp_path, arrays):
 
 
 def test_a_batch_whose_axes_nothing_tells_needs_an_option(tmp_path):
-    np.save(tmp_path / "a.npy", RNG.random((1, 7, 9, 2)))
+    np.save(tmp_path / "a.npy", np.random.default_rng(0).random((1, 7, 9, 2)))
     with pytest.raises(ValueError, match="--transpose or --no-transpose"):
         load_tracks(tmp_path / "a.npy")
     assert load_tracks(tmp_path / "a.npy", transpose=True).data.shape == (9, 7, 2)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,8 +11,13 @@ from numpy.typing import NDArray
 
 from cass.read.arrays.variables import Declared
 
-# NetCDF fills the floats that were never written with this, unless a variable names its own value.
-_DEFAULT_FILL = 9.969209968386869e36
+# NetCDF fills what was never written with these, unless a variable names its own value. A byte has
+# too few values to spare one.
+_DEFAULT_FILLS = {
+    **{f"i{size}": 1 - 256**size // 2 + (size == 8) for size in (2, 4, 8)},
+    **{f"u{size}": 256**size - 1 - (size == 8) for size in (2, 4, 8)},
+    **dict.fromkeys(("f4", "f8"), 9.969209968386869e36),
+}
 _FILL_NAMES = ("_FillValue", "missing_value", "Data_Ignore_Value")
 _ROW = re.compile(r"y|[rn]?lat(itude)?|(number_of_)?(rows?|lines?)|downtrack|northing|south_north")
 _COLUMN = re.compile(
@@ -28,6 +34,7 @@ class Packing:
     scale: float | NDArray[np.float64] = 1.0  # One for all, or one for each place on the last axis.
     offset: float | NDArray[np.float64] = 0.0
     is_unsigned: bool = False
+    unwritten: float | None = None  # A mark that most files never use.
 
     @property
     def is_scaled(self) -> bool:
@@ -39,7 +46,7 @@ class Packing:
 
     @property
     def notes(self) -> list[str]:
-        marks = [f"{mark:g}" for mark in self.marks if mark != _DEFAULT_FILL]
+        marks = [f"{mark:g}" for mark in self.marks]
         notes = [f"{' and '.join(marks)} read as no data"] if marks else []
         if np.isfinite(self.valid).any():
             notes.append(f"values beyond {self.valid[0]:g} to {self.valid[1]:g} read as no data")
@@ -47,12 +54,13 @@ class Packing:
 
     def unpack(self, stored: NDArray[Any]) -> NDArray[Any]:
         """The true values, NaN where there are none."""
-        if not (self.is_scaled or self.has_gaps or self.is_unsigned):
+        is_gap = np.False_ if self.unwritten is None else stored == self.unwritten
+        if not (self.is_scaled or self.has_gaps or self.is_unsigned or is_gap.any()):
             return stored
         with np.errstate(over="ignore"):
             # A mark that was written out in decimal digits must be rounded as the values were.
             marks = np.array(self.marks, stored.dtype if stored.dtype.kind == "f" else float)
-        is_gap = np.isin(stored, marks)
+        is_gap = is_gap | np.isin(stored, marks)
         if self.is_unsigned:
             stored = stored.view(stored.dtype.str.replace("i", "u"))
         if np.isfinite(self.valid).any():
@@ -71,29 +79,32 @@ def packing_of(attributes: Mapping[str, Any], dtype: np.dtype[Any], *, is_netcdf
     is_unsigned = dtype.kind == "i" and text_of(attributes.get("_Unsigned", "")).lower() == "true"
 
     def numbers(name: str) -> list[float]:
-        values = np.ravel(attributes.get(name, []))
-        return values.astype(float).tolist() if values.dtype.kind in "iuf" else []
+        with suppress(TypeError, ValueError):  # Some programs write a number as text.
+            return list(map(float, np.ravel(attributes.get(name, []))))
+        return []
+
+    scale, offset = [*numbers("scale_factor"), 1.0][0], [*numbers("add_offset"), 0.0][0]
 
     def limits(name: str) -> list[float]:
-        # A limit of another type than the stored one is in true numbers, and only describes them.
-        values = np.ravel(attributes.get(name, []))
-        if (values.dtype.kind, values.dtype.itemsize) != (dtype.kind, dtype.itemsize):
-            return []
-        return (
-            numbers(name) if not is_unsigned else [x % 256**dtype.itemsize for x in numbers(name)]
-        )
+        given = numbers(name)
+        if dtype.kind != "f" and scale > 0 and np.asarray(attributes.get(name)).dtype.kind == "f":
+            # Floats beside packed whole numbers are true values, if those could be packed.
+            packed = np.round((np.array(given) - offset) / scale, 2)
+            if (np.abs(packed) <= 256**dtype.itemsize).all():
+                return list(map(float, packed))
+        return [x % 256**dtype.itemsize for x in given] if is_unsigned else given
 
-    marks = [mark for name in _FILL_NAMES for mark in numbers(name)]
-    if is_netcdf and dtype.kind == "f" and "_FillValue" not in attributes:
-        marks.append(_DEFAULT_FILL)
+    marks = [mark for name in _FILL_NAMES for mark in numbers(name) if not np.isnan(mark)]
     both = limits("valid_range")
     low, high = limits("valid_min") or both[:1], limits("valid_max") or both[1:]
+    has_default = is_netcdf and "_FillValue" not in attributes and not is_unsigned
     return Packing(
-        tuple(dict.fromkeys(mark for mark in marks if not np.isnan(mark))),
+        tuple(dict.fromkeys(marks)),
         (next(iter(low), -np.inf), next(iter(high), np.inf)),
-        next(iter(numbers("scale_factor")), 1.0),
-        next(iter(numbers("add_offset")), 0.0),
+        scale,
+        offset,
         is_unsigned,
+        _DEFAULT_FILLS.get(dtype.str[1:]) if has_default else None,
     )
 
 
@@ -114,7 +125,7 @@ def declared_by(dimensions: Sequence[str], packing: Packing, *, is_hidden: bool)
     return Declared(
         is_hidden=is_hidden,
         sample_axes=sample_axes,
-        marks_missing=packing.has_gaps,
+        marks_missing=packing.has_gaps or packing.unwritten is not None,
         notes=packing.notes,
     )
 

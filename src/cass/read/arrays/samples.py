@@ -25,6 +25,11 @@ def samples_in_arrays(variables: Mapping[str, Variable], options: Options) -> Da
     """Choose a variable, and the axes along which its samples lie."""
     variable, why = choose_variable(variables, options)
     options.refuse("sheet", "keep", "text", source=f"the array {variable}")
+    if variable.declared.is_one_image:
+        raise ValueError(
+            f"{variable} is one image. Pass the folder that holds all the images, or --cube to "
+            "cluster its pixels."
+        )
     if not variable.is_numeric or 0 in variable.shape:
         variable.load_numbers()  # It says what the variable holds instead.
     labels = labels_beside(variables, options)
@@ -76,6 +81,7 @@ def samples_in_arrays(variables: Mapping[str, Variable], options: Options) -> Da
         origin=Origin(
             variables=_roles(variables, variable, why, options),
             flags=_flags(variables, variable, reading),
+            georeference=variable.declared.georeference,
         ),
     )
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cass.read.dataset import Tag
 from cass.read.source import Source
 from cass.read.streaming import blocks
 from cass.read.wording import dimensions, listed, quoted
@@ -27,7 +28,9 @@ class Declared:
     sample_axes: tuple[tuple[int, ...], ...] = ()
     names: Mapping[int, Callable[[], list[str]]] = field(default_factory=dict)  # By axis.
     marks_missing: bool = False  # An empty label is the format's way to say "unlabelled".
+    is_one_image: bool = False  # It may be a label map, but it holds no samples.
     notes: Sequence[str] = ()
+    georeference: Sequence[Tag] = ()
     layout: Mapping[str, Any] = field(default_factory=dict)
 
 

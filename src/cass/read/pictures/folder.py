@@ -20,12 +20,18 @@ from cass.runtime.memory import check_fits
 
 
 def read(source: Source, options: Options) -> Dataset:
-    """One sample for each image in the folder and below, with values from 0 to 255."""
+    """One sample for each image in the folder and below."""
     unrelated = ("variable", "sheet", "transpose", "cube", "names", "ignore", "keep", "text")
     options.refuse(*unrelated, source="a folder of images")
     folder = source.path or Path()
     files = _files(folder)
     pictures = [inspect_picture(x, _name(x, folder)) for x in files if _is_image(x, folder)]
+    if not pictures and any(file.suffix.lower() == ".parquet" for file in files):
+        raise ValueError(
+            f"{folder} is a Parquet table in parts. Make one file of it, as in "
+            f"polars.read_parquet('{folder}/**/*.parquet', hive_partitioning=True)"
+            ".write_parquet('whole.parquet')"
+        )
     if not pictures:
         raise ValueError(f"{folder} holds no PNG, JPEG, PGM, BMP, TIFF or WebP images.")
     names = [picture.name for picture in pictures]
@@ -52,6 +58,8 @@ def read(source: Source, options: Options) -> Dataset:
         notes.append(f"{counted(n_grey, 'grey image')} among them")
     if n_transparent:
         notes.append(f"{counted(n_transparent, 'transparent image')} given a background")
+    if n_stacks := sum(picture.has_more_pages for picture in pictures):
+        notes.append(f"only the first page of {counted(n_stacks, 'TIFF file')}")
     notes += truth_notes
     if len(files) > len(pictures):
         notes.append(f"skipped {counted(len(files) - len(pictures), 'other file')}")
@@ -110,8 +118,16 @@ def _common_shape(pictures: list[Picture], options: Options) -> tuple[int, ...]:
             f"The images differ in size: {first.name} is {first.size[1]}x{first.size[0]}, "
             f"{odd.name} is {odd.size[1]}x{odd.size[0]}. Choose one, as in --size 32x32"
         )
-    channels = () if 2 * sum(picture.is_grey for picture in pictures) >= len(pictures) else (3,)
+    is_grey = 2 * sum(picture.is_grey for picture in pictures) >= len(pictures)
+    channels = () if is_grey else (max(picture.n_bands for picture in pictures),)
     shape = target_shape((*first.size, *channels), options)
+    n_bands = math.prod(shape[2:])
+    for picture in pictures:  # Only grey and colour can be turned into each other.
+        if picture.n_bands != n_bands and {picture.n_bands, n_bands} != {1, 3}:
+            raise ValueError(
+                f"{picture.name} has {counted(picture.n_bands, 'band')}, but "
+                f"{'the model needs' if options.like else 'other images have'} {n_bands}."
+            )
     if math.prod(shape) != (expected := options.like.get("n_features", math.prod(shape))):
         raise ValueError(
             f"The images have {counted(math.prod(shape), 'value')} each, "

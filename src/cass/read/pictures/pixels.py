@@ -56,7 +56,7 @@ def conform(images: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
 
 def picture_note(shape: tuple[int, ...], *, resized: bool) -> str:
     """As in "grey images of 32x24 pixels", with the width first as in --size."""
-    kind = "colour" if len(shape) == 3 else "grey"
+    kind = {(): "grey", (3,): "colour"}.get(shape[2:], f"{shape[-1]}-band")
     return f"{kind} images {'resized to' if resized else 'of'} {shape[1]}x{shape[0]} pixels"
 
 

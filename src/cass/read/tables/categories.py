@@ -16,7 +16,6 @@ from cass.read.wording import flag, listed, quoted
 # Values for each filled cell, above which a column is an id or free text. Under the heading of an
 # id, half as many are enough.
 _MOST_LEVELS_A_CELL = 0.8
-_DECLARED = ("categorical", "nominal")  # The file lists the levels, and has its own mark for a gap.
 TOO_MANY_VALUES = "an id or free text, with nearly as many values as rows"
 
 
@@ -84,7 +83,7 @@ def levels_in(
     cells = as_text(table.columns[column])
     if table.decimal == "," and not table.is_text(column):
         cells = cells.str.replace(r"^([-+]?\d+),(\d+)$", "$1.$2")
-    as_spelled = as_spelled or table.declared.get(column) in _DECLARED
+    as_spelled = as_spelled or table.lists_levels(column)
     counts = cells.drop_nulls().alias("cell").value_counts().rows()
     found: list[str] = [cell for cell, _ in sorted(counts, key=lambda each: (-each[1], each[0]))]
     # `None` is an answer like any other, unless the table's numbers have it for a gap.

@@ -7,12 +7,19 @@ import numpy as np
 from cass.read.labels import are_whole, look_like_labels
 from cass.read.tables.cells import is_word
 from cass.read.tables.table import Table
-from cass.read.vocabulary import names_annotation, names_gene_fact, names_genes, names_position
+from cass.read.vocabulary import (
+    names_annotation,
+    names_gene_fact,
+    names_genes,
+    names_position,
+    words_of,
+)
 
 # A shorter column may count 1, 2, 3 by chance.
 _FEWEST_TELLING_ROWS = 5
 # As many headings as this, if they are numbers, make a spectrum and not a few odd names.
 _FEWEST_POSITIONS = 8
+_FEWEST_GENES = 1000  # A table with as many columns has names that nobody chose as headings.
 _MOST_ANNOTATIONS = 10  # Columns before the counts.
 # An id has five digits or more, and dwarfs the measurements. In the Wisconsin breast cancer files,
 # whose measurements reach the thousands, it is still over a thousand times the largest median.
@@ -31,6 +38,12 @@ def no_features(table: Table, columns: list[int]) -> dict[int, str]:
 
     reasons = {i: why for i in columns if (why := _by_heading(table, i, table.header[i]))}
     rest = [column for column in columns if column not in reasons]
+    if rest and (table.transposed or len(columns) >= _FEWEST_GENES):
+        # Among thousands of names, some end in `Id` or `class` by chance. Facts stand at the ends.
+        for column in [i for i in reasons if names_annotation(table.header[i])]:
+            n_words = len(words_of(table.header[column]).split())
+            if n_words > (1 if rest[0] < column < rest[-1] else 2):
+                del reasons[column]
     scale = [column for column in rest if names_position(table.header[column])]
     if len(scale) >= max(_FEWEST_POSITIONS, 2 * (len(rest) - len(scale))):
         beside = (column for column in rest if not scale[0] <= column <= scale[-1])

@@ -123,6 +123,10 @@ class Table:
     def is_text(self, column: int) -> bool:
         return mostly_words(self.columns[column])
 
+    def lists_levels(self, column: int) -> bool:
+        """Whether the file declares a column's levels, and has a mark of its own for a gap."""
+        return self.declared.get(column) in ("categorical", "nominal")
+
     def is_list(self, column: int) -> bool:
         return column in self._list_columns
 

@@ -20,7 +20,12 @@ def labels_in_column(table: Table, column: int) -> Labels:
     cells = table.text(column)
     if table.decimal == "," and not table.is_text(column):
         cells = [cell.replace(",", ".") for cell in cells]
-    return Labels(np.array(cells), quoted(table.name(column)), may_be_missing=table.marks_missing)
+    return Labels(
+        np.array(cells),
+        quoted(table.name(column)),
+        may_be_missing=table.marks_missing,
+        is_declared=table.lists_levels(column),
+    )
 
 
 def labels_in_table(

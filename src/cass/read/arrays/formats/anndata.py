@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cass.read.arrays.conventions import text_of
-from cass.read.arrays.formats.hdf5 import data_sets
+from cass.read.arrays.formats.hdf5 import data_sets, refuse_other_layouts
 from cass.read.arrays.hdf5_files import (
     Node,
     decoded,
@@ -26,6 +26,7 @@ from cass.read.arrays.hdf5_files import (
 from cass.read.arrays.variables import Declared, Variable
 from cass.read.options import Options
 from cass.read.source import Source
+from cass.read.wording import listed
 
 
 def recognises(source: Source) -> bool:
@@ -37,8 +38,10 @@ def recognises(source: Source) -> bool:
 def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
     """`X`, the other matrices with a row for each cell, and the columns of `obs`."""
     file = opened.enter_context(open_hdf5(source))
+    refuse_other_layouts(source, file, options)
     variables = {each.name: each for each in data_sets(source, file, are_hidden=True)}
     cells, genes = _names(source, file["obs"]), _names(source, file["var"])
+    n_cells = len(cells())
 
     features: dict[str, Callable[[], list[str]] | None] = {"X": genes}
     features |= {f"layers/{name}": genes for name in file.get("layers", ())}
@@ -57,12 +60,14 @@ def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
             features[f"obsm/{name}"] = None
     for path, names in features.items():
         matrix = variables.get(path) or _sparse(source, path, file.get(path))
+        if matrix is None and is_group(file.get(path)) and "column-order" in file[path].attrs:
+            matrix, names = _frame(source, path, file[path], n_cells)
         if matrix is not None and len(matrix.shape) == 2:
             named = {0: cells} if names is None else {0: cells, 1: names}
             declared = Declared(is_main=path == "X", sample_axes=((0,), (1,)), names=named)
+            declared = replace(declared, notes=matrix.declared.notes)
             variables[path] = replace(matrix, declared=declared)
 
-    n_cells = len(cells())
     for name in _columns_of(file["obs"]):
         if name not in (_index_of(file["obs"]), "__categories"):
             path, read_all = f"obs/{name}", partial(_column, source, file["obs"], name)
@@ -79,6 +84,24 @@ def _sparse(source: Source, path: str, group: Node) -> Variable | None:
     layout = text_of(group.attrs.get("encoding-type", group.attrs.get("h5sparse_format")))
     read_all = partial(read_compressed, source, group, shape, by_rows=layout.startswith("csr"))
     return Variable(source, path, shape, "f", read_all, n_stored=len(group["data"]))
+
+
+def _frame(
+    source: Source, path: str, frame: Node, n_rows: int
+) -> tuple[Variable, Callable[[], list[str]]]:
+    """The numbers of a data frame as a matrix, and the names of their columns."""
+    nodes = {name: frame[name] for name in map(text_of, frame.attrs["column-order"])}
+    values = {name: node.get("values") if is_group(node) else node for name, node in nodes.items()}
+    names = [name for name, node in values.items() if node and node.dtype.kind in "iuf"]
+
+    def read_all() -> NDArray[np.float64]:
+        columns = [_column(source, frame, name) for name in names]
+        columns = [np.where(x == "", "nan", x) if x.dtype.kind == "U" else x for x in columns]
+        return np.array([column.astype(float) for column in columns]).T
+
+    others = [name for name in nodes if name not in names]
+    declared = Declared(notes=[f"ignored: {listed(others)}"] if others else [])
+    return Variable(source, path, (n_rows, len(names)), "f", read_all, None, declared), names.copy
 
 
 def _columns_of(frame: Node) -> list[str]:

@@ -29,9 +29,7 @@ class _Scene:
 
     @property
     def notes(self) -> list[str]:
-        notes = self.packing.notes
-        if n_bad := self.raw.shape[2] - len(self.bands):
-            notes.append(f"ignored: {counted(n_bad, 'bad band')}")
+        notes = self.packing.notes + _on_bad_bands(self.raw.shape[2] - len(self.bands))
         if n_spare := self.raw.source.size - self.raw.end:
             notes.append(f"the data file has {counted(n_spare, 'byte')} more than its header says")
         return notes
@@ -84,27 +82,38 @@ def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
 
 def _single_band(source: Source, header: Header, raw: RawArray) -> Variable:
     """A label map, or a spectral library with a spectrum on each line."""
-    scene, shape = _Scene(raw, header.packing(), [0]), raw.shape[:2]
-    titles = enumerate([header.words("spectra names"), header.words("wavelength")])
-    names = {axis: words.copy for axis, words in titles if len(words) == shape[axis]}
-    declared = Declared(
-        sample_axes=((0,), (1,)), names=names, marks_missing=True, notes=scene.notes
-    )
-    return Variable(source, "", shape, "f", lambda: scene.whole()[:, :, 0], declared=declared)
+    scene, n_columns = _Scene(raw, header.packing(), [0]), raw.shape[1]
+    good = _good_bands(header, n_columns) if header.words("bbl")[1:] else list(range(n_columns))
+    spectra = header.words("spectra names")
+    names = {0: spectra.copy} if len(spectra) == raw.shape[0] else {}
+    if len(wavelengths := header.words("wavelength")) == n_columns:
+        names[1] = [wavelengths[band] for band in good].copy
+    notes = scene.notes + _on_bad_bands(n_columns - len(good))
+    declared = Declared(sample_axes=((0,), (1,)), names=names, marks_missing=True, notes=notes)
+    shape = (raw.shape[0], len(good))
+    return Variable(source, "", shape, "f", lambda: scene.whole()[:, good, 0], declared=declared)
 
 
 def _cube(source: Source, header: Header, raw: RawArray) -> Variable:
     n_bands = raw.shape[2]
-    is_good = header.numbers("bbl", n_bands)
-    if is_good is None or not is_good.any():  # Some cameras leave the list at zero.
-        is_good = np.ones(n_bands)
-    scene = _Scene(raw, header.packing(), np.flatnonzero(is_good).tolist())
+    scene = _Scene(raw, header.packing(), _good_bands(header, n_bands))
     titles = [header.words(key) for key in ("wavelength", "band names")]
     titles = [[words[band] for band in scene.bands] for words in titles if len(words) == n_bands]
     names = {2: titles[0].copy} if titles else {}
     declared = Declared(sample_axes=((0, 1), (2,)), names=names, notes=scene.notes)
     shape = (*raw.shape[:2], len(scene.bands))
     return Variable(source, "", shape, "f", scene.whole, declared=declared, read_part=scene.part)
+
+
+def _good_bands(header: Header, n_bands: int) -> list[int]:
+    is_good = header.numbers("bbl", n_bands)
+    if is_good is None or not is_good.any():  # Some cameras leave the list at zero.
+        is_good = np.ones(n_bands)
+    return list(map(int, np.flatnonzero(is_good)))
+
+
+def _on_bad_bands(n_bad: int) -> list[str]:
+    return [f"ignored: {counted(n_bad, 'bad band')}"] if n_bad else []
 
 
 def _on_disk(path: Path) -> Source:

@@ -1,7 +1,7 @@
 """HDF5 files, and NetCDF 4 files, which are HDF5 inside."""
 
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -15,10 +15,10 @@ from cass.read.arrays.conventions import (
     packing_of,
     text_of,
 )
-from cass.read.arrays.hdf5_files import Node, is_written, open_hdf5, read_values
-from cass.read.arrays.variables import Variable
+from cass.read.arrays.hdf5_files import Node, is_written, names_in, open_hdf5, read_values
+from cass.read.arrays.variables import Declared, Variable
 from cass.read.options import Options
-from cass.read.source import Source
+from cass.read.source import Source, UnreadableError
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,48 @@ class _DataSet:
 
 
 def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
-    return data_sets(source, opened.enter_context(open_hdf5(source)))
+    file = opened.enter_context(open_hdf5(source))
+    refuse_other_layouts(source, file, options)
+    variables = data_sets(source, file)
+    if {"matrix", "row_attrs", "col_attrs"} <= set(file):
+        return [_in_loom(variable, file) for variable in variables]
+    return variables
+
+
+def refuse_other_layouts(source: Source, file: Node, options: Options) -> None:
+    """Raise if the largest array would be only a part of the data, unless one is named."""
+    if options.variable:
+        return
+    if {"assays", "cell.names"} <= set(file) or {"mod", "obs", "var"} <= set(file):
+        raise UnreadableError(
+            f"{source.name} holds the assays of Seurat or MuData, which are not read. "
+            "Export one of them as .h5ad."
+        )
+
+    def is_split_table(_: str, node: Node) -> bool | None:
+        kind = text_of(node.attrs.get("pandas_type", ""))
+        is_of_poses = kind == "frame" and "axis0_level2" in node  # Scorer, body part, coordinate.
+        # A frame has a block for each type. Those of text are pickled, and have one axis.
+        blocks = [node[x] for x in node if x.endswith("_values")] if kind == "frame" else []
+        is_split = sum(block.ndim == 2 for block in blocks) > 1
+        return is_split or is_of_poses or kind == "frame_table" or None  # None goes on.
+
+    if file.visititems(is_split_table):
+        raise UnreadableError(
+            f"{source.name} holds a table of pandas, as to_hdf and DeepLabCut write them, which is "
+            f"not read. Export it as CSV: pandas.read_hdf({source.name!r}).to_csv('table.csv')"
+        )
+
+
+def _in_loom(variable: Variable, file: Node) -> Variable:
+    """Loom keeps genes in rows and cells in columns."""
+    if variable.name != "matrix" and not variable.name.startswith("layers/"):
+        return variable
+    paths = [(0, "row_attrs/var_names"), (0, "row_attrs/Gene")]
+    paths += [(1, "col_attrs/obs_names"), (1, "col_attrs/CellID")]
+    names = {axis: names_in(variable.source, file[path]) for axis, path in paths if path in file}
+    declared = Declared(is_main=variable.name == "matrix", sample_axes=((1,),), names=names)
+    return replace(variable, declared=declared)
 
 
 def data_sets(source: Source, file: Node, *, are_hidden: bool = False) -> list[Variable]:

@@ -12,6 +12,8 @@ from cass.read.source import Source
 from cass.read.wording import counted
 from cass.runtime.memory import check_fits
 
+_SAYS_ZERO_BASED = "# Column indices are zero-based"  # As scikit-learn writes it.
+
 
 def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
     """The sparse matrix `X` and the labels `label`, which scikit-learn calls `y`."""
@@ -27,8 +29,9 @@ def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
     if has_several:
         labels = np.array([",".join(f"{label:g}" for label in each) or "none" for each in labels])
 
-    # The file states neither its first index nor its last, so a new file takes a model's.
-    first = options.like.get("first_index", int(not (matrix.indices == 0).any()))
+    # Most files state neither their first index nor their last, so a new file takes a model's.
+    has_zero = _SAYS_ZERO_BASED in source.start_as_text or (matrix.indices == 0).any()
+    first = options.like.get("first_index", int(not has_zero))
     width = options.like.get("n_features", matrix.shape[1] - first)
     check_fits(8 * max(matrix.shape[1], width), f"Reading {source.name}")
     matrix = csr_array(matrix)

@@ -17,10 +17,15 @@ from cass.runtime.memory import check_fits
 def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
     from scipy.io import netcdf_file
 
+    class File(netcdf_file):  # type: ignore[misc]
+        def _read_att_array(self) -> dict[str, object]:
+            # SciPy would let an attribute such as `mode` or `data` replace its own of that name.
+            return {"declared": super()._read_att_array()}
+
     check_fits(3 * source.size, f"Reading {source.name}")
     # SciPy asks for as many bytes as the header claims, and a file on disk would allocate them.
-    file = opened.enter_context(netcdf_file(io.BytesIO(source.read()), mmap=False))
-    hidden = {name for each in file.variables.values() for name in auxiliaries(each._attributes)}
+    file = opened.enter_context(File(io.BytesIO(source.read()), mmap=False))
+    hidden = {name for each in file.variables.values() for name in auxiliaries(each.declared)}
     return [_variable(source, name, each, name in hidden) for name, each in file.variables.items()]
 
 
@@ -34,7 +39,7 @@ def _variable(source: Source, name: str, stored: Any, is_hidden: bool) -> Variab
 
     axes = long_axes(values.shape, stored.dimensions)
     values = values.reshape([values.shape[axis] for axis in axes])
-    packing = packing_of(stored._attributes, values.dtype, is_netcdf=True)
+    packing = packing_of(stored.declared, values.dtype, is_netcdf=True)
 
     def read_all() -> NDArray[Any]:
         return packing.unpack(values)

@@ -14,8 +14,9 @@ from cass.runtime.memory import check_fits
 
 _LONGEST_FIRST_LINE = 2**24
 _COMMENT = re.compile(rb"(?m)^[ \t]*(#|//).*\n")
-# Python writes NaN, which JSON does not allow. The first branch passes over text.
-_BARE_NAN = re.compile(rb'("(?:[^"\\]++|\\.)*+")|\bNaN\b')
+# Python writes NaN and Infinity, which JSON does not allow. The first branch passes over text.
+_BARE_WORD = re.compile(rb'"(?:[^"\\]++|\\.)*+"|NaN|-?Infinity')
+_AS_JSON = {b"NaN": b"null", b"Infinity": b'"inf"', b"-Infinity": b'"-inf"'}
 _KEY_OF_NUMBER = re.compile(rb'[{,]\s*("[^"\\]*")\s*:\s*-?\d')
 _FIRST_BYTES = 2**20
 
@@ -35,8 +36,8 @@ def read(source: Source, options: Options) -> Table:
     check_fits(10 * source.size, f"Reading {source.name}")
     content, notes = source.read_text(options)
     content = _COMMENT.sub(b"", content)
-    if b"NaN" in content:
-        content = _BARE_NAN.sub(lambda found: found[1] or b"null", content)
+    if b"NaN" in content or b"Infinity" in content:
+        content = _BARE_WORD.sub(lambda found: _AS_JSON.get(found[0], found[0]), content)
     with source.parsing():
         if re.match(rb"\s*\[", content):
             content = "\n".join(map(json.dumps, json.loads(content))).encode()
@@ -49,5 +50,6 @@ def read(source: Source, options: Options) -> Table:
 
     # One "n/a" makes polars call a column text, but the file itself has numbers there.
     numeric = {key[1:-1].decode() for key in _KEY_OF_NUMBER.findall(content, 0, _FIRST_BYTES)}
-    declared = {i: kind for i, kind in table.declared.items() if table.name(i) not in numeric}
+    keys = {i: {table.name(i), table.name(i).rpartition(".")[2]} for i in table.declared}
+    declared = {i: kind for i, kind in table.declared.items() if not keys[i] & numeric}
     return replace(table, declared=declared, notes=notes)

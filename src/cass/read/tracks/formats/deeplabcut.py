@@ -10,7 +10,7 @@ from cass.read.tables.header import Outline
 from cass.read.tables.text import open_text
 from cass.read.tracks.points import LEAST_LIKELIHOOD, Tracks
 from cass.read.truth import labels_in_file
-from cass.read.wording import quoted
+from cass.read.wording import listed, quoted
 
 
 def read(source: Source, options: Options) -> Tracks:
@@ -47,6 +47,8 @@ def read(source: Source, options: Options) -> Tracks:
         if "likelihood" in part:
             track[table.numbers([part["likelihood"]])[:, 0] < LEAST_LIKELIHOOD] = np.nan
             notes = [f"a likelihood below {LEAST_LIKELIHOOD} is unseen", *table.notes]
+    if others := [x for x in levels[-1][1:] if x and x.lower() not in ("x", "y", "likelihood")]:
+        notes = [*notes, f"ignored: {listed(others)}, since only x and y are used"]
 
     labels = None
     if options.truth == "individuals" and len(levels) == 3:

@@ -37,15 +37,17 @@ def recognises(source: Source) -> bool:
 def read(source: Source, options: Options) -> Tracks:
     """The centres of the boxes."""
     table = _without_empty_columns(delimited.read(source, replace(options, header=False)))
-    header = _TRUTH if table.width == len(_TRUTH) else _RESULT[: table.width]
-    table = replace(table, columns=table.columns[: len(header)], header=list(header))
-    if header is _TRUTH:
-        is_considered, is_visible = table.values(6) != 0, table.values(8) != 0
-        if not is_visible.any():  # Some data sets leave the column at zero.
-            table = replace(table, header=[*_TRUTH[:-1], "unused"])
-        if is_considered.any():
-            note = f"skipped {counted(int(sum(~is_considered)), 'row')} marked to be ignored"
-            table = table.only_rows(is_considered, note)
+    # Truth has 0 or 1 where results have a confidence. BoxMOT's results have nine columns too, but
+    # end in the number of a detection.
+    is_flagged = bool(np.isin(table.values(6), (0, 1)).all())
+    is_truth = is_flagged and table.width == len(_TRUTH) and not (table.values(8) > 1).any()
+    header = list(_TRUTH if is_truth else _RESULT[: table.width])
+    if table.width == len(_TRUTH) and not (is_truth and table.values(8).any()):
+        header[-2:] = ["class", "column 9"]  # Some data sets leave the visibility at zero.
+    table = replace(table, columns=table.columns[: len(header)], header=header)
+    if is_flagged and (is_considered := table.values(6) != 0).any():
+        note = f"skipped {counted(int(sum(~is_considered)), 'row')} marked to be ignored"
+        table = table.only_rows(is_considered, note)
     tracks = tracks_in_table(table, options)
     return replace(tracks, notes=["read as MOTChallenge", *tracks.notes])
 

@@ -72,6 +72,7 @@ def test_a_fourth_band_of_bytes_is_alpha_only_if_it_is_all_or_nothing(tmp_path):
     values = bands(4, "u1")
     geotiff(tmp_path / "a.tif", values).close()
     np.testing.assert_array_equal(load_samples(tmp_path / "a.tif").data, values.reshape(4, -1).T)
+    assert load_samples(tmp_path).image_shape == (20, 24, 4)
     values[3] = 255 * (values[3] > 50)
     geotiff(tmp_path / "a.tif", values).close()
     expected = as_rasterio_reads(tmp_path / "a.tif")[..., :3]

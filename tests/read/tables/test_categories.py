@@ -70,13 +70,39 @@ def test_a_table_with_no_numbers_uses_categories_unasked_but_not_its_labels(read
     assert "`class` is used as a feature, but may be" in asked.description
 
 
+@pytest.mark.parametrize("above", ["", "Survey,\n,\n", "sep=,\n", "Answers,\n"])
+def test_the_header_of_a_table_of_words_is_found(read, above):
+    rows = [("red", "round"), ("blue", "flat"), ("red", "flat")] * 3
+    dataset = read(above + "\n".join(map(",".join, [("colour", "shape"), *rows])))
+    assert (dataset.feature_names, dataset.data.rows()) == (["colour", "shape"], rows)
+
+
+def test_a_heading_may_also_be_a_level(read):
+    content = "smoker,town,sex\n" + "smoker,Oslo,f\nnever,Lima,m\nnever,Oslo,m\n" * 3
+    assert read(content).feature_names == ["smoker", "town", "sex"]
+    assert len(read(content.partition("\n")[2]).data) == 9
+
+
+def test_the_sheet_with_a_table_of_words_is_found(tmp_path):
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        pd.DataFrame({"Read me": ["Asked in May"]}).to_excel(book, sheet_name="Notes", index=False)
+        pd.read_csv(io.StringIO(WORDS)).to_excel(book, sheet_name="Answers", index=False)
+    assert load_samples(tmp_path / "a.xlsx").feature_names == ["colour", "shape"]
+
+
+def test_numerals_in_a_file_of_only_text_stay_numbers(read):
+    content = PEOPLE[["town", "smoker", "ward"]].astype(str).to_json(orient="records", lines=True)
+    assert read(content).feature_names == ["ward"]
+    assert read(content, categories="all").data.row(0) == ("New York", "True", 7)
+
+
 def test_texts_beside_one_category_still_ask_for_text(read):
     with pytest.raises(ValueError, match="--text remark"):
         read(PEOPLE[["remark", "town"]].to_csv(index=False))
 
 
 def test_spellings_of_one_level_are_one_level(read):
-    cells = ["New York", " New York ", "New  York", "New\u00a0York", "NEW YORK", "NA", "?", ""]
+    cells = ["New York", " New York ", "New  York", "Ｎew\u00a0York.", "NEW YORK", "NA", "?", ""]
     content = "town,a\n" + "".join(f"{cell},1.5\n" for cell in cells * 2)
     dataset = read(content, categories="all")
     assert dataset.data["town"].to_list()[:8] == ["New York"] * 5 + [None] * 3

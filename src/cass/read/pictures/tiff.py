@@ -72,6 +72,8 @@ class Raster:
             return True
         if packing.has_gaps or packing.is_scaled or self.masks or not self.is_picture:
             return False
+        if self.has_alpha and self.georeference:  # It is a mask or infrared, and no transparency.
+            return False
         is_packed = page.compression != COMPRESSION.NONE or page.bitspersample % 8 > 0
         needs_pillow = is_packed and not find_spec("imagecodecs")
         if dtype.char in "?B":

@@ -32,15 +32,18 @@ def choose_categories(
         for name in ([entry] if table.find(entry) is not None else entry.split(","))
     ]
     wanted = {table.require(name, "--categories") for name in names if name.lower() != "all"}
+    # Numerals in a file that has only text are its numbers, unless it lists them as levels.
+    numbers = {i for i in features if not (table.is_text(i) or table.lists_levels(i))}
+    numbers |= {column for column in kept if not table.is_text(column)}
+    offered = _of_words(table, [column for column in free if column not in numbers])
     if "all" in map(str.lower, names):
-        wanted |= {i for i in _of_words(table, free) if i not in kept or table.is_text(i)}
-    elif not names and not kept and all(column in table.declared for column in features):
-        # A table with no numbers. Nominal numerals count as numbers unless they are the fewer.
+        wanted |= set(offered)
+    elif not (names or kept or numbers) and table.width > 1:
+        # Nominal numerals stay numbers unless they are the fewer. Texts with a class need --text.
         words = likely_categories(table, [column for column in free if column not in features])
         prose = set(filter(table.is_prose, free))
-        is_texts_and_class = bool(prose) and len(set(words) - {min(prose)}) <= 1
-        if len(words) > len(features) and table.width > 1 and not is_texts_and_class:
-            wanted = {i for i in _of_words(table, free) if not names_labels(table.name(i))}
+        if len(words) > len(features) and (not prose or len(set(words) - {min(prose)}) > 1):
+            wanted = {column for column in offered if not names_labels(table.name(column))}
     usable = [i for i in free if i in wanted and not (table.is_empty(i) or table.is_list(i))]
     unique = [column for column in usable if _has_too_many_values(table, column)]
     return [column for column in usable if column not in unique], unique
@@ -88,10 +91,10 @@ def levels_in(
     found: list[str] = [cell for cell, _ in sorted(counts, key=lambda each: (-each[1], each[0]))]
     # `None` is an answer like any other, unless the table's numbers have it for a gap.
     gaps = set() if as_spelled else set(MISSING) - ({"None"} - {table.gap_mark}) - set(known)
-    spellings = {_tidy(level).casefold(): level for level in known}
+    spellings = {_key(level): level for level in known}
     levels: dict[str, str | None] = {}
     for cell in found:
-        key = _tidy(cell).casefold()
+        key = _key(cell)
         if cell in known or (as_spelled and key not in spellings):
             levels[cell] = cell
         else:
@@ -112,6 +115,11 @@ def levels_in(
 
 def _like_gaps(levels: Sequence[str]) -> list[str]:
     return [x for x in levels if re.fullmatch(r"None|[-–—.]+|(?i:n\W*[ad]\W*|null|missing)", x)]
+
+
+def _key(cell: str) -> str:
+    """What the spellings of one level have in common."""
+    return re.sub(r"(?<=\w)\.$", "", unicodedata.normalize("NFKC", _tidy(cell)).casefold())
 
 
 def _tidy(cell: str) -> str:

@@ -143,6 +143,8 @@ class _Head:
             if any(self.numeric) and not any(map(is_number, cells)):
                 continue
             below = self._below(index)
+            if not any(self.numeric) and self._is_title(cells, below):
+                continue
             is_marked = COMMENT.match(row[0]) or (len(row) < self.width and self._is_like_r(below))
             if is_given or is_marked or self._has_known_name(cells, below):
                 return index
@@ -244,6 +246,12 @@ class _Head:
             and not any(row[position] == cell for row in below)
             for position, cell in enumerate(cells)
         )
+
+    def _is_title(self, cells: Row, below: list[Row]) -> bool:
+        """In a table of words, whether a row with gaps stands above a full header."""
+        if not below or all(cells[1:]) or sum(map(bool, below[0])) <= sum(map(bool, cells)):
+            return False
+        return is_like_names(below[0], below[1:], self.numeric)
 
     def _below(self, index: int) -> list[Row]:
         return [self.rows[other] for other in self.full if other > index]

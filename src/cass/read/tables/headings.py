@@ -58,10 +58,11 @@ def is_like_names(cells: Row, below: list[Row], numeric: list[bool]) -> bool:
         if is_numeric or not is_word(cell := cells[position]):
             continue
         column = [row[position] for row in below]
-        if cell in column:
+        if cell in column and any(numeric):
             return False
         repeats = len(set(column)) <= len(column) / 2
-        n_signs += repeats or (len(numeric) > 1 and " " not in cell and is_prose(column))
+        is_sign = repeats or (len(numeric) > 1 and " " not in cell and is_prose(column))
+        n_signs += -1 if cell in column else is_sign  # `smoker` may head smoker and non-smoker.
     return n_signs >= (2 if any(numeric) else 1)
 
 

@@ -31,6 +31,14 @@ def load_tracks(
     `source` is an array of tracks in any format, a table with a row for each sighting, or the
     output of a tracker. `transpose` says whether an array has its frames first; by default the
     values decide. The other options are those of `load_samples`.
+
+    Examples
+    --------
+    >>> import cass
+    >>> from pathlib import Path
+    >>> _ = Path("tracks.csv").write_text("track,frame,x,y\\n1,0,5,6\\n1,1,7,8\\n2,1,3,4\\n")
+    >>> cass.load_tracks("tracks.csv").description
+    '2 points × 2 frames from tracks.csv; 1 of 4 positions unseen'
     """
     options = Options(
         truth=None if truth is None else str(truth),

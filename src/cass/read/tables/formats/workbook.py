@@ -1,6 +1,7 @@
 """Excel workbooks."""
 
 import zipfile
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: Options) -> Table:
-    """Read the chosen sheet, or the only one with a table of numbers."""
+    """Read the chosen sheet, or the only one with a table, of numbers if any has one."""
     fastexcel = require("fastexcel", extra="excel", feature="Reading an Excel workbook")
     with source.parsing():
         workbook = fastexcel.read_excel(source.read())
@@ -87,6 +88,7 @@ def _choose_sheet(workbook: Any, source: Source, options: Options) -> str:
         return names[0]
     with source.parsing():
         candidates = [name for name in names if _holds_data(workbook, name)]
+        candidates = candidates or [name for name in names if _holds_data(workbook, name, bool)]
     if len(candidates) == 1:
         return candidates[0]
     raise ValueError(
@@ -95,9 +97,9 @@ def _choose_sheet(workbook: Any, source: Source, options: Options) -> str:
     )
 
 
-def _holds_data(workbook: Any, name: str) -> bool:
+def _holds_data(workbook: Any, name: str, is_data: Callable[[str], bool] = is_number) -> bool:
     sheet = workbook.load_sheet(name, header_row=None, n_rows=_HEAD_ROWS, dtypes="string")
-    counts = [sum(is_number(cell or "") for cell in row) for row in sheet.to_polars().rows()]
+    counts = [sum(is_data(cell or "") for cell in row) for row in sheet.to_polars().rows()]
     return sheet.visible == "visible" and sum(count > 1 for count in counts) > 1
 
 

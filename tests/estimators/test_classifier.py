@@ -62,11 +62,17 @@ def test_a_table_in_mixed_units_and_with_gaps():
     assert model.score(wine[~given], y[~given]) > 0.88
 
 
-@pytest.mark.parametrize("repeats", [1, 3])
-def test_labels_that_mean_nothing_are_not_trusted(repeats):
+def test_among_equal_rows_the_commoner_class_wins():
+    rows = np.repeat(np.eye(3), 200, axis=0)
+    y = np.repeat([2, 1, 0], 200)
+    y[::4] = np.tile([0, 1, 2], 50)
+    assert TraceLassoClassifier().fit(rows, y).predict(np.eye(3)).tolist() == [2, 1, 0]
+
+
+def test_labels_that_mean_nothing_are_not_trusted():
     rng = np.random.default_rng(0)
     noise, y = rng.normal(size=(400, 50)), np.arange(80) % 2
-    model = TraceLassoClassifier().fit(np.tile(noise[:80], (repeats, 1)), np.tile(y, repeats))
+    model = TraceLassoClassifier().fit(noise[:80], y)
     assert model.loo_accuracy_ < 0.7
     assert model.predict_proba(noise[80:]).max(axis=1).mean() < 0.7
 

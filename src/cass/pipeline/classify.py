@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse as sp
 from scipy.optimize import minimize_scalar
 from scipy.special import log_softmax, softmax
 
@@ -61,10 +62,11 @@ def fit_rule(
     if isinstance(samples, np.ndarray):
         means = np.nansum(samples, axis=0, dtype=float) / nonzero(np.sum(~np.isnan(samples), 0))
     samples = fill_gaps(samples, means).astype(float, copy=False)
-    rows = _distinct(samples, labels)
+    rows = _shuffled(samples, labels)
     samples, labels = samples[rows], labels[rows]
     # The only member of a class cannot be recognised once it is left out.
-    left_out = spread_evenly(np.flatnonzero(np.bincount(labels)[labels] > 1), MAX_LEFT_OUT)
+    by_class = np.argsort(labels, kind="stable")
+    left_out = spread_evenly(by_class[np.bincount(labels)[labels[by_class]] > 1], MAX_LEFT_OUT)
 
     def trials() -> Iterator[Trial]:
         for view, space in _spaces(Study(samples, rows, int(labels.max()) + 1, False), choices):
@@ -84,11 +86,12 @@ def fit_rule(
     return ResidualRule([trial.dictionary for trial in kept], weights, means), kept
 
 
-def _distinct(samples: Matrix, labels: Array) -> Array:
-    """The rows by class, in an order of their own, and without repeats, which would leak."""
-    direction = np.random.default_rng(0).normal(size=samples.shape[1])
+def _shuffled(samples: Matrix, labels: Array) -> Array:
+    """An order that owes nothing to the one given. Ties among neighbours then favour no class."""
+    rng = np.random.default_rng(0)
+    direction = rng.normal(size=samples.shape[1])
     keys = map_rows(lambda block: (block * direction).sum(axis=1), samples)
-    return np.unique(np.column_stack([labels, keys]), axis=0, return_index=True)[1]
+    return rng.permutation(np.lexsort([keys, labels]))
 
 
 def _spaces(study: Study, choices: Sequence[str | View]) -> Iterator[tuple[View, Space]]:
@@ -123,8 +126,8 @@ def _whiten(points: Array, labels: Array, whitening: float) -> Array:
     """Shrink the directions that hold more than this share of the spread within classes."""
     if whitening == np.inf:
         return np.eye(points.shape[1])
-    _, starts, sizes = np.unique(labels, return_index=True, return_counts=True)
-    spread = points - np.repeat(np.add.reduceat(points, starts) / sizes[:, None], sizes, axis=0)
+    members = sp.csr_array((np.ones(len(labels)), (labels, np.arange(len(labels)))))
+    spread = points - (members @ points)[labels] / np.bincount(labels)[labels, None]
     variances, axes = eigh(spread.T @ spread)
     metric: Array = axes / np.sqrt(1 + np.abs(variances) / nonzero(variances.sum()) / whitening)
     return metric

@@ -3,6 +3,7 @@ import tracemalloc
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import scipy.sparse as sp
 from sklearn.datasets import load_digits, load_wine
@@ -77,9 +78,27 @@ def test_labels_that_mean_nothing_are_not_trusted():
     assert model.predict_proba(noise[80:]).max(axis=1).mean() < 0.7
 
 
+@pytest.mark.parametrize("view", ["centred", "leading"])
+def test_leaving_out_foretells_the_accuracy_on_wide_data(view):
+    rng = np.random.default_rng(0)
+    y = np.arange(400) % 4
+    wide = 0.16 * rng.normal(size=(4, 1_000))[y] + rng.normal(size=(400, 1_000))
+    model = TraceLassoClassifier(views=view).fit(wide[:60], y[:60])
+    assert model.loo_accuracy_ == pytest.approx(model.score(wide[60:], y[60:]), abs=0.12)
+
+
 def test_the_order_of_the_rows_and_the_threads_change_nothing(model):
     other = TraceLassoClassifier(n_jobs=2).fit(X[::-1], Y[::-1])
     assert other.predict_proba(NEW) == pytest.approx(model.predict_proba(NEW))
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+def test_a_data_frame_with_categories(library):
+    y = np.arange(60) % 3
+    size, colour = np.random.default_rng(0).normal(size=60), np.array(["red", "tan", "sky"])[y]
+    frame = library.DataFrame({"size": size, "colour": colour.tolist()})
+    model = TraceLassoClassifier().fit(frame[:30], y[:30])
+    assert model.score(frame[30:][["colour", "size"]], y[30:]) == 1
 
 
 def test_sparse_counts():

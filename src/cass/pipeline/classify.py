@@ -3,24 +3,26 @@
 import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.optimize import minimize_scalar
 from scipy.special import log_softmax, softmax
 
+from cass.prepare.means import column_means, fill_gaps
 from cass.prepare.rows import map_rows, spread_evenly
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import eigh, nonzero, unit_rows
 from cass.runtime.parallel import map_blocks
 from cass.runtime.progress import report
 from cass.solvers.stacked import Settings
-from cass.subspaces.residuals import Dictionary, Explained, ResidualRule, fill_gaps
+from cass.subspaces.residuals import Dictionary, Explained, ResidualRule
 from cass.views.choice import LinearSettings, make_views
 from cass.views.view import Space, Study, View
 
 # Pairs of a whitening of the spread within classes, and a level of the penalty. These, and the
-# number of trials that are kept, were chosen on the suite with ten labels a class. Eight other
+# number of trials that are kept, were chosen on the suite with ten labels a class. Seven other
 # lists came within half a point, and those with no such whitening were one to two points behind.
 SETTINGS = ((np.inf, 0.2), (0.03, 0.03), (0.003, 0.1))
 N_KEPT = 4
@@ -28,6 +30,9 @@ N_KEPT = 4
 # So many samples tell an accuracy to within about a point.
 MAX_LEFT_OUT = 2_000
 N_FOLDS = 5
+
+# A view is fitted anew for each fold, unless it has this many samples: ten for each direction.
+MAX_REFITTED = 1_000
 
 # The range of the factor that turns shares of a sample that are explained into log-odds.
 _SHARPNESS = (0.1, 100.0)
@@ -58,24 +63,17 @@ def fit_rule(
     samples: Matrix, labels: Array, choices: Sequence[str | View], settings: Settings
 ) -> tuple[ResidualRule, list[Trial]]:
     """The rule, and the trials of its dictionaries, best first. `labels` count from 0."""
-    means = np.zeros(samples.shape[1])
-    if isinstance(samples, np.ndarray):
-        means = np.nansum(samples, axis=0, dtype=float) / nonzero(np.sum(~np.isnan(samples), 0))
+    means = column_means(samples)
     samples = fill_gaps(samples, means).astype(float, copy=False)
     rows = _shuffled(samples, labels)
     samples, labels = samples[rows], labels[rows]
     # The only member of a class cannot be recognised once it is left out.
     by_class = np.argsort(labels, kind="stable")
     left_out = spread_evenly(by_class[np.bincount(labels)[labels[by_class]] > 1], MAX_LEFT_OUT)
-
-    def trials() -> Iterator[Trial]:
-        for view, space in _spaces(Study(samples, rows, int(labels.max()) + 1, False), choices):
-            points = map_rows(space, samples)
-            for whitening, level in SETTINGS:
-                yield _trial(view, space, points, labels, left_out, whitening, level, settings)
-
+    study = Study(samples, rows, int(labels.max()) + 1, merge_near_copies=False)
+    trials = _trials(study, labels, left_out, choices, settings)
     count = N_KEPT if len(left_out) else np.iinfo(int).max  # With no test, every view is heard.
-    kept = heapq.nsmallest(count, trials(), key=lambda trial: (trial.errors, -trial.margin))
+    kept = heapq.nsmallest(count, trials, key=lambda trial: (trial.errors, -trial.margin))
     if not kept:
         raise ValueError('None of the views applies to these samples. Leave views at "auto".')
     # A count of errors is uncertain by about its square root.
@@ -94,32 +92,42 @@ def _shuffled(samples: Matrix, labels: Array) -> Array:
     return rng.permutation(np.lexsort([keys, labels]))
 
 
-def _spaces(study: Study, choices: Sequence[str | View]) -> Iterator[tuple[View, Space]]:
+def _trials(
+    study: Study, labels: Array, left_out: Array, choices: Sequence[str | View], settings: Settings
+) -> Iterator[Trial]:
+    """Each view with each setting.
+
+    Axes and whitenings treat the samples that made them unlike new ones, by tens of points on wide
+    data. So a sample that is left out meets those that were fitted without its fold.
+    """
     linear = LinearSettings().views(study.samples.shape[1], robust=False)
     views = make_views(choices, linear, study.samples)
+    folds = [left_out[first::N_FOLDS] for first in range(N_FOLDS)]
+    rests = [np.delete(np.arange(len(labels)), fold) for fold in folds]
+    studies = [study.take(rest) if len(rest) < MAX_REFITTED else None for rest in rests]
+
+    def see(view: View, part: Study | None) -> tuple[Space, Array] | None:
+        fitted = None if part is None else view.see(part)
+        return fitted and (fitted.space, map_rows(fitted.space, study.samples))
+
+    def dictionaries(space: Space, points: Array, rows: Array) -> Iterator[Dictionary]:
+        for whitening, level in SETTINGS:
+            metric = _whiten(points[rows], labels[rows], whitening)
+            yield Dictionary(space, metric, unit_rows(points @ metric), labels, level)
+
+    def test(view: View, whole: tuple[Space, Array], fold: int) -> list[Explained]:
+        own, seen = folds[fold], see(view, studies[fold]) or whole
+        made = dictionaries(*seen, rests[fold])
+        return [each.explain(each.atoms[own], settings, own) for each in made]
+
     for done, view in enumerate(views):
         report("trying views", done, len(views))
-        if (fitted := view.see(study)) is not None:
-            yield view, fitted.space
-
-
-def _trial(
-    view: View, space: Space, points: Array, labels: Array, left_out: Array, whitening: float,
-    level: float, settings: Settings,
-) -> Trial:  # fmt: skip
-    """A whitening that has seen a sample's label flatters it, so each fold gets its own."""
-
-    def dictionary(unseen: Array) -> Dictionary:
-        metric = _whiten(np.delete(points, unseen, 0), np.delete(labels, unseen), whitening)
-        return Dictionary(space, metric, unit_rows(points @ metric), labels, level)
-
-    def test(own: Array) -> Explained:
-        without = dictionary(own)
-        return without.explain(without.atoms[own], settings, own)
-
-    folds = [left_out[first::N_FOLDS] for first in range(N_FOLDS)]
-    result = Explained(*map(np.concatenate, zip(*map_blocks(test, folds), strict=True)))
-    return Trial(view, dictionary(left_out[:0]), result, labels[np.concatenate(folds)])
+        if whole := see(view, study):
+            tests = map_blocks(partial(test, view, whole), range(N_FOLDS))
+            final = dictionaries(*whole, np.arange(len(labels)))
+            for dictionary, *parts in zip(final, *tests, strict=True):
+                result = Explained(*map(np.concatenate, zip(*parts, strict=True)))
+                yield Trial(view, dictionary, result, labels[np.concatenate(folds)])
 
 
 def _whiten(points: Array, labels: Array, whitening: float) -> Array:

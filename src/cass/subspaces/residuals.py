@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cass.coefficients.candidates import N_CANDIDATES, nearest_among
+from cass.prepare.means import fill_gaps
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero, unit_rows
 from cass.runtime.parallel import blocks
@@ -84,7 +85,3 @@ class ResidualRule:
         parts = [each.explain(each.points(block), settings) for each in self.dictionaries]
         shares, gaps, _ = zip(*parts, strict=True)
         return np.tensordot(self.weights, shares, 1), np.max(gaps, axis=0)
-
-
-def fill_gaps(block: Matrix, means: Array) -> Matrix:
-    return np.where(np.isnan(block), means, block) if isinstance(block, np.ndarray) else block

@@ -15,6 +15,9 @@ METHODS = {
     "omp": "OMP",
 }
 
+# The general methods that `cass compare` runs beside them.
+PEER_NAMES = ("kmeans", "ward", "spectral")
+
 
 def method_class(name: str) -> Any:
     return getattr(cass, METHODS[name])

@@ -86,7 +86,9 @@ def test_pages_are_images_unless_they_are_channels(tmp_path):
     np.testing.assert_array_equal(load_samples(tmp_path / "a.tif").data, values.reshape(5, -1))
     assert load_samples(tmp_path / "a.tif", cube=True).map_shape == (20, 24)
     assert "only the first page of 1 TIFF file" in load_samples(tmp_path).description
-    tifffile.imwrite(tmp_path / "a.tif", values, imagej=True, metadata={"axes": "CYX"})
+    tifffile.imwrite(tmp_path / "a.tif", values)
+    assert load_samples(tmp_path / "a.tif", cube=True).map_shape == (20, 24)
+    tifffile.imwrite(tmp_path / "a.tif", values[np.newaxis], imagej=True, metadata={"axes": "TCYX"})
     np.testing.assert_array_equal(load_samples(tmp_path / "a.tif").data, values.reshape(5, -1).T)
     assert load_samples(tmp_path, size=4).image_shape == (4, 4, 5)
 
@@ -135,6 +137,9 @@ def test_what_cannot_be_read_is_named(tmp_path, little_memory):
     geotiff(tmp_path / "b.tif", bands(5, "f4")).close()
     with pytest.raises(ValueError, match=r"b\.tif has 5 bands, but other images have 1"):
         load_samples(tmp_path)
+    geotiff(tmp_path / "a.tif", bands(2, "f4"), compress="lerc").close()
+    with pytest.raises(ValueError, match="a kind of TIFF that is not read: LERC"):
+        load_samples(tmp_path / "a.tif")
     tifffile.imwrite(tmp_path / "a.tif", np.zeros((2, 500, 500), "u1"), compression="zlib")
     with pytest.raises(MemoryError, match=r"Unpacking a\.tif"):
         load_samples(tmp_path / "a.tif")

@@ -3,8 +3,6 @@ import io
 import numpy as np
 import pandas as pd
 import polars as pl
-import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 
 from cass.read import load_samples
@@ -125,13 +123,6 @@ def test_a_parquet_categorical_is_a_category_whatever_it_holds(read):
     data = read(parquet(frame), categories="all").data
     assert data.rows()[:3] == [(31.5, "7", "NA"), (40, "7", "EU"), (22, "12", None)]
     assert read(parquet(frame.drop(columns="age"))).data.equals(data.drop("age"))
-
-
-def test_arrows_tensors_are_lists(read):
-    values = np.arange(24.0).reshape(4, 2, 3)
-    table = pa.table({"e": pa.FixedShapeTensorArray.from_numpy_ndarray(values)})
-    pq.write_table(table, file := io.BytesIO())
-    np.testing.assert_array_equal(read(file.getvalue()).data, values.reshape(4, 6))
 
 
 @pytest.mark.parametrize("n_rows", [1, 12])

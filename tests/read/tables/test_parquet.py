@@ -4,6 +4,8 @@ from datetime import date
 
 import numpy as np
 import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from cass.read import load_samples
@@ -42,6 +44,14 @@ def test_too_many_values_are_refused_where_they_cannot_be_streamed(read, little_
     pl.DataFrame({"a": cells}).write_parquet(file := io.BytesIO())
     with pytest.raises(MemoryError, match=r"Reading data\.csv needs about"):
         read(gzip.compress(file.getvalue()))
+
+
+def test_tensors_of_arrow_and_polars_are_lists(tmp_path):
+    values, path = np.arange(24.0).reshape(4, 2, 3), tmp_path / "a.parquet"
+    pq.write_table(pa.table({"e": pa.FixedShapeTensorArray.from_numpy_ndarray(values)}), path)
+    np.testing.assert_array_equal(load_samples(path).data, values.reshape(4, 6))
+    pl.DataFrame({"e": values}).write_parquet(path)
+    np.testing.assert_array_equal(load_samples(path).data, values.reshape(4, 6))
 
 
 def test_a_declared_class_may_be_called_na(tmp_path):

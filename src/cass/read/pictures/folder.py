@@ -60,6 +60,8 @@ def read(source: Source, options: Options) -> Dataset:
         notes.append(f"{counted(n_transparent, 'transparent image')} given a background")
     if n_stacks := sum(picture.has_more_pages for picture in pictures):
         notes.append(f"only the first page of {counted(n_stacks, 'TIFF file')}")
+    if n_gaps := sum(int(np.isnan(row).sum()) for row in data):
+        notes.append(f"{counted(n_gaps, 'value')} with no data")
     notes += truth_notes
     if len(files) > len(pictures):
         notes.append(f"skipped {counted(len(files) - len(pictures), 'other file')}")

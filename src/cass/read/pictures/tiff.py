@@ -35,8 +35,9 @@ class Raster:
         self.n_others = sum(not x.keyframe.is_reduced for x in images) - len(self.series)
         self.size = (self.page.imagelength, self.page.imagewidth)
         self.masks = [x for x in file.series if x.keyframe.is_mask and x.shape == self.size]
-        self.axes = "I" * (len(self.series) > 1) + images[0].axes
-        self.shape = (len(self.series),) * (len(self.series) > 1) + images[0].shape
+        axes = zip(f"I{images[0].axes}", (len(self.series), *images[0].shape), strict=True)
+        long = [(axis, length) for axis, length in axes if length > 1 or axis in "YX"]
+        self.axes, self.shape = "".join(axis for axis, _ in long), tuple(n for _, n in long)
         # One scene has its bands within each pixel, or as pages that are declared to be channels.
         self.is_scene = self.axes in ("YX", "YXS", "SYX", "CYX", "YXC")
         n_values = math.prod(self.shape if self.is_scene else self.page.shape)
@@ -89,14 +90,15 @@ class Raster:
 
     def stack(self) -> Array:
         """All the pages, with the axes that the file gives them."""
-        self._check_fits(self.shape)
-        pages = [each.asarray() for each in self.series]
-        return self.packing.unpack(np.stack(pages) if pages[1:] else pages[0])
+        self._check_readable(self.shape)
+        return self.packing.unpack(np.reshape([x.asarray() for x in self.series], self.shape))
 
     def scene(self) -> Array:
         """Height × width × bands, NaN where there are no data. Of a stack, the first page."""
-        self._check_fits((*self.size, self.n_bands))
-        stored = self.series[0].asarray() if self.is_scene else self.page.asarray()
+        self._check_readable((*self.size, self.n_bands))
+        stored = (
+            self.series[0].asarray().reshape(self.shape) if self.is_scene else self.page.asarray()
+        )
         axes = self.axes if self.is_scene else self.page.axes
         stored = np.atleast_3d(stored if axes[0] == "Y" else np.moveaxis(stored, 0, 2))
         values, seen = self.packing.unpack(stored), [mask.asarray() for mask in self.masks]
@@ -108,7 +110,9 @@ class Raster:
             values[~np.all(seen, axis=0)] = np.nan
         return values
 
-    def _check_fits(self, shape: tuple[int, ...]) -> None:
+    def _check_readable(self, shape: tuple[int, ...]) -> None:
+        if self.page.compression == COMPRESSION.LERC and np.dtype(self.page.dtype).kind == "f":
+            raise ValueError("LERC for floats is not supported")  # Its gaps would come out as 0.
         # The values exist as stored, as floats and in their final order. A tile may exceed them.
         n_values = max(math.prod(shape), math.prod(self.page.chunks))
         bytes_each = 3 * max(4, self.page.bitspersample // 8)
@@ -135,7 +139,7 @@ def open_raster(source: Source) -> Iterator[Raster]:
                 if any(x in str(error) for x in ("imagecodecs", "not supported", "not a known")):
                     raise UnreadableError(
                         f"{source.name} is a kind of TIFF that is not read: {error}. "
-                        "Save it without compression."
+                        "Save it with Deflate, or without compression."
                     ) from error
                 raise
     finally:

@@ -1,5 +1,7 @@
 """A data frame whose columns have types of their own → a table."""
 
+import math
+
 import numpy as np
 import polars as pl
 
@@ -13,6 +15,8 @@ def flattened(frame: pl.LazyFrame) -> pl.LazyFrame:
     def parts(column: pl.Expr, name: str, dtype: object) -> list[pl.Expr]:
         if isinstance(dtype, pl.BaseExtension) and dtype.ext_storage() in (pl.Array, pl.List):
             return [column.ext.storage().alias(name)]  # Such as Arrow's tensors.
+        if isinstance(dtype, pl.Array) and len(dtype.shape) > 1:
+            return [column.reshape((-1, math.prod(dtype.shape))).alias(name)]
         if not isinstance(dtype, pl.Struct):
             return [(column.cast(pl.Float64) if dtype == pl.Decimal else column).alias(name)]
         return [

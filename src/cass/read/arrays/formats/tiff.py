@@ -31,8 +31,9 @@ def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
             notes=notes,
             georeference=georeference,
         )
-    else:  # Q is an axis of unknown meaning, so the usual rules for an array apply.
-        is_stack = len(raster.axes) == 3 and raster.axes[0] != "Q"
+    else:  # Q is an axis of unknown meaning: an array's rules apply, but bands may come first.
+        has_bands_first = options.cube and values.shape[0] < min(values.shape[1:])
+        is_stack = values.ndim == 3 and (raster.axes[0] != "Q" or has_bands_first)
         axes = ((0,), (1, 2)) if is_stack else ()
         declared = Declared(sample_axes=axes, notes=notes, georeference=georeference)
     return [Variable(source, "", values.shape, values.dtype.kind, lambda: values, None, declared)]

@@ -61,6 +61,7 @@ def test_a_table_in_mixed_units_and_with_gaps():
     model = TraceLassoClassifier().fit(wine[given], y[given])
     assert next(iter(model.view_weights_)) in ("standardised", "logarithmic")
     assert model.score(wine[~given], y[~given]) > 0.88
+    assert model.predict_proba(np.full((1, 13), np.nan)) == pytest.approx(1 / 3)
 
 
 def test_among_equal_rows_the_commoner_class_wins():

@@ -6,7 +6,7 @@ import click
 
 import cass
 from cass.cli.options import PARAMETERS
-from cass.estimators.names import method_class
+from cass.estimators.names import RESIDUAL, method_class
 
 if TYPE_CHECKING:
     from cass.read import Dataset
@@ -32,7 +32,8 @@ _GEOMETRY = {"views", "whitening", "n_components", "affine", "normalize"}
 def check_parameters(method: str) -> None:
     """Refuse an option that the method does not take."""
     for name in PARAMETERS.given():
-        if method not in ONLY_FOR.get(name, [method]):
+        takes = method in ONLY_FOR.get(name, [method])
+        if not (name in ("views", "tol", "max_iter") if method == RESIDUAL else takes):
             flag = name.replace("_", "-")
             raise click.UsageError(f"--{flag} does not apply to --method {method}.")
 
@@ -43,6 +44,6 @@ def make_clusterer(method: str, dataset: "Dataset", **parameters: Any) -> Any:
     if not given.keys() & _GEOMETRY and given.get("loss") != "exact":
         if dataset.image_shape is not None:
             parameters["views"] = cass.picture_views(dataset.image_shape)
-        elif dataset.map_shape is not None:
+        elif dataset.map_shape is not None and method != RESIDUAL:
             parameters["views"] = cass.cube_views(dataset.map_shape)
     return method_class(method)(**parameters, **given)

@@ -107,7 +107,7 @@ class TraceLassoClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
 
     def predict(self, X: Matrix) -> Array:
         """The class that leaves the least residual of each sample."""
-        best = self._from_odds(partial(np.argmax, axis=1), X)
+        best = self._from_odds(lambda odds: odds.argmax(axis=1), X)
         classes: Array = self.classes_[best]
         return classes
 

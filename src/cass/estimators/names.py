@@ -1,4 +1,4 @@
-"""The clusterers by the names that `--method` and model files use. Nothing heavy is imported."""
+"""The estimators by the names that `--method` and model files use. Nothing heavy is imported."""
 
 from typing import Any
 
@@ -15,9 +15,12 @@ METHODS = {
     "omp": "OMP",
 }
 
+# TraceLassoClassifier, which is no clusterer.
+RESIDUAL = "residual"
+
 # The general methods that `cass compare` runs beside them.
 PEER_NAMES = ("kmeans", "ward", "spectral")
 
 
 def method_class(name: str) -> Any:
-    return getattr(cass, METHODS[name])
+    return getattr(cass, "TraceLassoClassifier" if name == RESIDUAL else METHODS[name])

@@ -13,7 +13,7 @@ from cass.coefficients.knn import neighbour_weights
 from cass.estimators.base import SubspaceClusterer
 from cass.estimators.cass import CASS
 from cass.estimators.parameters import Count, Seed
-from cass.estimators.targets import encode_targets
+from cass.estimators.targets import decode_targets, encode_targets
 from cass.estimators.validation import validate_samples
 from cass.graphs.random_walk import choose_steps, class_probabilities
 from cass.prepare.rows import map_rows
@@ -109,7 +109,7 @@ class RandomWalkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
             self.n_steps_ = steps
             self.label_distributions_ = class_probabilities(graph, labels, steps)
             self._directions = map_rows(self._direction, samples)
-        self.transduction_ = self._decode(self.label_distributions_)
+        self.transduction_ = decode_targets(self.classes_, self.label_distributions_)
 
         if unreached := np.count_nonzero(~self.label_distributions_.any(axis=1)):
             advice = "" if self.n_steps == "auto" else ", or raise n_steps"
@@ -123,7 +123,8 @@ class RandomWalkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
 
     def predict(self, X: Matrix) -> Array:
         """The likeliest class of each new sample, or the mark of `transduction_` if it has none."""
-        return self._decode(self.predict_proba(X))
+        probabilities = self.predict_proba(X)
+        return decode_targets(self.classes_, probabilities)
 
     def predict_proba(self, X: Matrix) -> Array:
         """The chance of each class, from one more step: to the fitted samples nearest in angle.
@@ -156,12 +157,3 @@ class RandomWalkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
         votes = (weights[:, None] @ self.label_distributions_[nearest])[:, 0]
         reached = votes.sum(axis=1, keepdims=True)
         return np.where(reached > weights.sum(axis=1)[:, None] / 2, votes / nonzero(reached), 0)
-
-    def _decode(self, probabilities: Array) -> Array:
-        classes: Array = self.classes_[probabilities.argmax(axis=1)]
-        unreached = ~probabilities.any(axis=1)
-        if unreached.any():
-            is_text = isinstance(self.classes_[0], str | bytes)
-            classes = classes.astype(object if is_text else np.result_type(classes, np.int8))
-            classes[unreached] = None if is_text else -1
-        return classes

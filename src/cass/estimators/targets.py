@@ -1,4 +1,4 @@
-"""One way in for the classifiers' labels."""
+"""One way in and out for the classifiers' labels."""
 
 from collections.abc import Collection
 from typing import Any
@@ -31,3 +31,14 @@ def encode_targets(estimator: object, y: Any, *, blanks: Collection[object]) -> 
     labels = np.full(len(values), -1)
     classes, labels[known] = np.unique(given, return_inverse=True)
     return classes, labels
+
+
+def decode_targets(classes: Array, probabilities: Array) -> Array:
+    """Each row's likeliest class. A row of zeros gets -1, or None among classes that are text."""
+    found: Array = classes[probabilities.argmax(axis=1)]
+    unreached = ~probabilities.any(axis=1)
+    if unreached.any():
+        is_text = isinstance(classes[0], str | bytes)
+        found = found.astype(object if is_text else np.result_type(found, np.int8))
+        found[unreached] = None if is_text else -1
+    return found

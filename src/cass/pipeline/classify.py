@@ -50,7 +50,7 @@ class Trial:
 
     @property
     def errors(self) -> int:
-        return np.count_nonzero(self.result.shares.argmax(axis=1) != self.truth)
+        return int(np.sum(self.result.shares.argmax(axis=1) != self.truth))
 
     @property
     def margin(self) -> float:
@@ -108,7 +108,7 @@ def _trials(
 
     def see(view: View, part: Study | None) -> tuple[Space, Array] | None:
         fitted = None if part is None else view.see(part)
-        return fitted and (fitted.space, map_rows(fitted.space, study.samples))
+        return None if fitted is None else (fitted.space, map_rows(fitted.space, study.samples))
 
     def dictionaries(space: Space, points: Array, rows: Array) -> Iterator[Dictionary]:
         for whitening, level in SETTINGS:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
 from cass.coefficients.candidates import N_CANDIDATES, nearest_among
 from cass.prepare.means import fill_gaps
@@ -80,8 +81,9 @@ class ResidualRule:
     means: Array
 
     def __call__(self, block: Matrix, settings: Settings) -> tuple[Array, Array]:
-        """The log-odds of each class, and each row's largest duality gap."""
+        """The log-odds of each class, all 0 for a row of gaps, and each row's largest dual gap."""
+        seen = np.ones(block.shape[0]) if sp.issparse(block) else ~np.isnan(block).all(axis=1)
         block = fill_gaps(block, self.means)
         parts = [each.explain(each.points(block), settings) for each in self.dictionaries]
         shares, gaps, _ = zip(*parts, strict=True)
-        return np.tensordot(self.weights, shares, 1), np.max(gaps, axis=0)
+        return np.tensordot(self.weights, shares, 1) * seen[:, None], np.max(gaps, axis=0)

@@ -26,6 +26,11 @@ def test_samples_lie_in_columns_and_their_facts_are_the_truth(read, options):
     assert dataset.truth.tolist() == ["liver", "heart", "liver"]
 
 
+def test_spaces_at_the_ends_of_lines_make_no_other_class(read):
+    dataset = read(SERIES.replace("\n", "  \n"), truth="tissue")
+    assert dataset.truth.tolist() == ["liver", "heart", "liver"]
+
+
 def test_options_name_samples_and_facts(read):
     dataset = read(SERIES, ignore=["GSM1"], names="title", truth="age")
     assert dataset.sample_names == ["second", "third"]

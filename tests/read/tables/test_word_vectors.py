@@ -21,7 +21,7 @@ def test_any_word_is_a_name(read, counts, first, end):
 
 
 def test_the_nodes_of_a_graph_have_numbers_for_words(read):
-    assert read("2 3\n34 0.5 -1 2\n7 1.5 3 0\n").sample_names == ["34", "7"]
+    assert read("2 3\n34 0.5 -1 2\n7 1.5 3 0\n  \n").sample_names == ["34", "7"]
 
 
 def test_missing_lines_are_noticed(read, counts):

@@ -121,7 +121,11 @@ class Table:
         return bool(self.header and self.header[column]) or not self.is_empty(column)
 
     def is_text(self, column: int) -> bool:
-        return mostly_words(self.columns[column])
+        return column in self._text_columns
+
+    @cached_property
+    def _text_columns(self) -> set[int]:
+        return {column for column, cells in enumerate(self.columns) if mostly_words(cells)}
 
     def lists_levels(self, column: int) -> bool:
         """Whether the file declares a column's levels, and has a mark of its own for a gap."""

@@ -56,7 +56,7 @@ def _facts(preamble: Text, width: int) -> dict[str, list[str]]:
         if wanted is None:
             continue
         if preamble.delimiter == "\t":  # GEO does not escape the quotation marks within a cell.
-            _, *cells = (x.removeprefix('"').removesuffix('"') for x in line.decode().split("\t"))
+            _, *cells = (re.sub(r'^ *"|" *$', "", x) for x in line.decode().split("\t"))
         else:
             _, *cells = next(replace(preamble, content=line).rows())
         field, channel = wanted[1].decode(), (wanted[2] or b"").decode().replace("_ch1", "")

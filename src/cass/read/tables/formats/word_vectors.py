@@ -25,7 +25,7 @@ def recognises(source: Source) -> bool:
     """Whether the first lines are words with numbers, and the very first is no header."""
     counts = _COUNTS.match(source.start_as_text)
     lines = source.start_as_text[counts.end() if counts else 0 :].split("\n")
-    rows = [line.rstrip(" ").split(" ") for line in lines[:-1][:20] if line]
+    rows = [line.rstrip(" ").split(" ") for line in lines[:-1][:20] if line.strip()]
     if not rows or any(len(row) < len(rows[0]) or "" in row for row in rows):
         return False
     word, *numbers = rows[0]
@@ -48,7 +48,7 @@ def read(source: Source, options: Options) -> Table:
     counts = _COUNTS.match(source.start_as_text)
     check_fits(6 * source.size, f"Reading {source.name}")
     content, notes = source.read_text(options)
-    lines = [(number, line.rstrip(b" \n")) for number, line in enumerate(io.BytesIO(content), 1)]
+    lines = [(number, line.rstrip()) for number, line in enumerate(io.BytesIO(content), 1)]
     lines = [(number, line) for number, line in lines if line][bool(counts) :]
     if counts and len(lines) != int(counts[1]):
         raise source.damaged(

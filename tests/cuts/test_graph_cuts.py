@@ -3,10 +3,13 @@ import pytest
 import scipy.sparse as sp
 
 from cass import clustering_accuracy
+from cass.cuts.communities import community_cuts
 from cass.cuts.kmeans import quick_kmeans
+from cass.cuts.spectral import cut_graph
+from cass.cuts.way import Task
 from cass.graphs.communities import communities
+from cass.graphs.graph import Graph
 from cass.vote.consensus import consensus
-from cass.vote.graph_cuts import analyse, community_cut, cuts_of, substance
 
 
 def planted(n_groups, size, n_stray_links):
@@ -22,29 +25,26 @@ def planted(n_groups, size, n_stray_links):
 @pytest.mark.parametrize("n_stray_links", [0, 2], ids=["in pieces", "connected"])
 @pytest.mark.parametrize("n_clusters", [12, 130])
 def test_planted_groups_are_cut(n_clusters, n_stray_links):
-    graph, truth = planted(n_clusters, 30, n_stray_links)
-    analysis = analyse(graph, n_clusters, 0, None)
-    assert (analysis.pieces is not None) == (n_clusters > 100)
+    links, truth = planted(n_clusters, 30, n_stray_links)
+    graph = Graph.of(links, n_clusters)
+    assert (graph.pieces is not None) == (n_clusters > 100)
     # One start of k-means can miss a group among so many. The vote puts that right.
-    cuts = [cut for seed in (0, 1) for cut in cuts_of(analysis, n_clusters, seed)]
+    cuts = [cut for seed in (0, 1) for cut in cut_graph(graph, n_clusters, seed)]
     assert clustering_accuracy(truth, consensus(cuts, np.ones(4), n_clusters)) == 1
 
 
 def test_communities_need_no_count():
-    graph, truth = planted(9, 40, 2)
-    assert clustering_accuracy(truth, communities(graph, 1)) == 1
+    links, truth = planted(9, 40, 2)
+    assert clustering_accuracy(truth, communities(links, 1)) == 1
 
 
 def test_communities_are_merged_down_to_the_count():
-    graph, truth = planted(8, 60, 6)
+    links, truth = planted(8, 60, 6)
     across = sp.eye_array(480, k=240) + sp.eye_array(480, k=-240)  # It pairs the groups.
-    analysis = analyse(sp.csr_array(graph + 2 * across), 4, 0, None)
-    assert communities(analysis.graph, 1).max() == 7
-    assert clustering_accuracy(truth % 4, community_cut(analysis, 4)) > 0.99
-
-
-def test_a_real_gap_needs_no_community_cut():
-    assert community_cut(analyse(planted(4, 60, 0)[0], 4, 0, None), 4) is None
+    graph = Graph.of(sp.csr_array(links + 2 * across), 4)
+    assert communities(graph.links, 1).max() == 7
+    (cut,) = community_cuts(Task(None, [graph], 4, 0), [])
+    assert clustering_accuracy(truth % 4, cut.labels) > 0.99
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -52,13 +52,3 @@ def test_k_means_mends_a_start_that_misses_a_cluster(seed):
     rng, truth = np.random.default_rng(0), np.arange(1200) % 40
     points = np.eye(40)[truth] + 0.1 * rng.normal(size=(1200, 40))
     assert clustering_accuracy(truth, quick_kmeans(points.astype(np.float32), None, 40, seed)) == 1
-
-
-def test_a_cut_that_only_trims_has_little_substance_unless_the_gap_is_real():
-    graph, truth = planted(2, 300, n_stray_links=8)
-    trimmed = (np.arange(600) < 30).astype(int)
-    whole, slight = substance(analyse(graph, 2, 0, None), [truth, trimmed], 2)
-    assert whole == 1
-    assert slight < 0.1
-    apart = analyse(planted(2, 300, n_stray_links=0)[0], 2, 0, None)
-    assert list(substance(apart, [truth, trimmed], 2)) == [1, 1]

@@ -3,7 +3,9 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from cass import clustering_accuracy
-from cass.vote.consensus import agreement, consensus, fullness
+from cass.vote.agreement import agreement
+from cass.vote.consensus import consensus
+from cass.vote.measures import fullness
 
 RNG = np.random.default_rng(0)
 TRUTH = np.repeat([0, 1, 2, 3], [100, 80, 60, 10])

@@ -12,8 +12,8 @@ from cass.estimators.parameters import (
     Affine,
     Affinity,
     Alpha,
-    Count,
     Limit,
+    NClusters,
     Outliers,
     Seed,
     Whitening,
@@ -40,7 +40,7 @@ class CASS(SubspaceClusterer):
     Parameters
     ----------
     n_clusters
-        A number, or "auto".
+        A number, "auto", or bounds (low, high) within which to choose it.
     alpha
         The weight of the penalty. "auto" gives each sample a share of the weight at which its best
         candidate would drop out.
@@ -49,8 +49,9 @@ class CASS(SubspaceClusterer):
     views
         The ways to look at the samples, whose cuts then vote: "auto", a name, or a list of names
         and scikit-learn transformers. `picture_views` and `cube_views` give such lists. The names
-        are "linear" (the paper's geometry), "centred", "leading", "affine", "standardised" and
-        "logarithmic". Setting `n_components`, `whitening`, `affine` or `normalize` shapes the
+        are "linear" (the paper's geometry), "centred", "leading", "affine", "standardised",
+        "ranges", "logarithmic", "ranks", "proportions", "snv" and "derivative".
+        Setting `n_components`, `whitening`, `affine` or `normalize` shapes the
         linear view, and makes "auto" mean that view alone.
     n_components
         How many leading singular directions to keep. None keeps all.
@@ -85,6 +86,11 @@ class CASS(SubspaceClusterer):
     ----------
     labels_ : array of shape (n_samples,)
         -1 means "in no cluster".
+    trust_ : float
+        How far the partition as a whole can be relied on, from 0 to 1. Below 0.5 there is a
+        `ClusteringWarning`.
+    confidence_ : array of shape (n_samples,)
+        How sure each label is, from 0 to 1.
     scores_ : array of shape (n_samples,)
         How well each sample fits its cluster, from 0 to 1.
     subspaces_ : list of `Subspace`
@@ -110,16 +116,24 @@ class CASS(SubspaceClusterer):
     n_missing_, completed_
         How many entries were NaN, and the data with them filled in (None if there were none).
 
+    Examples
+    --------
+    >>> import cass
+    >>> X, truth = cass.make_subspaces(3, noise=0.05, random_state=0)
+    >>> model = cass.CASS(3, random_state=0).fit(X)
+    >>> cass.clustering_accuracy(truth, model.labels_), model.trust_ > 0.9
+    (1.0, True)
+
     References
     ----------
     Lu, Feng, Lin and Yan. Correlation Adaptive Subspace Segmentation by Trace Lasso. ICCV 2013.
     """
 
-    _signed_say = 1.0
+    _signed_prior = 1.0
 
     def __init__(
         self,
-        n_clusters: Count = 8,
+        n_clusters: NClusters = 8,
         *,
         alpha: Alpha = "auto",
         loss: str = "squared",

@@ -9,8 +9,8 @@ from cass.estimators.parameters import (
     Affine,
     Affinity,
     Alpha,
-    Count,
     Limit,
+    NClusters,
     Outliers,
     Seed,
     Whitening,
@@ -52,7 +52,7 @@ class EnSC(SubspaceClusterer):
 
     def __init__(
         self,
-        n_clusters: Count = 8,
+        n_clusters: NClusters = 8,
         *,
         alpha: Alpha = "auto",
         l1_ratio: float = 0.9,

@@ -4,7 +4,16 @@ from cass.coefficients.candidates import N_CANDIDATES
 from cass.coefficients.knn import knn_coefficients
 from cass.coefficients.method import Coefficients, Prepared
 from cass.estimators.base import SubspaceClusterer
-from cass.estimators.parameters import Affine, Affinity, Count, Limit, Outliers, Seed, Whitening
+from cass.estimators.parameters import (
+    Affine,
+    Affinity,
+    Count,
+    Limit,
+    NClusters,
+    Outliers,
+    Seed,
+    Whitening,
+)
 from cass.runtime.checks import check_count
 from cass.views.choice import Views
 
@@ -25,7 +34,7 @@ class KNNGraph(SubspaceClusterer):
 
     def __init__(
         self,
-        n_clusters: Count = 8,
+        n_clusters: NClusters = 8,
         *,
         n_neighbors: Count = "auto",
         views: Views = "auto",

@@ -8,8 +8,8 @@ from cass.estimators.parameters import (
     Affine,
     Affinity,
     Alpha,
-    Count,
     Limit,
+    NClusters,
     Outliers,
     Seed,
     Whitening,
@@ -44,7 +44,7 @@ class LatLRR(SubspaceClusterer):
 
     def __init__(
         self,
-        n_clusters: Count = 8,
+        n_clusters: NClusters = 8,
         *,
         alpha: Alpha = "auto",
         views: Views = "auto",

@@ -8,8 +8,8 @@ from cass.estimators.parameters import (
     Affine,
     Affinity,
     Alpha,
-    Count,
     Limit,
+    NClusters,
     Outliers,
     Seed,
     Whitening,
@@ -43,7 +43,7 @@ class LRR(SubspaceClusterer):
 
     def __init__(
         self,
-        n_clusters: Count = 8,
+        n_clusters: NClusters = 8,
         *,
         alpha: Alpha = "auto",
         views: Views = "auto",

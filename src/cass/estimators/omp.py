@@ -6,8 +6,8 @@ from cass.estimators.base import SubspaceClusterer
 from cass.estimators.parameters import (
     Affine,
     Affinity,
-    Count,
     Limit,
+    NClusters,
     Outliers,
     Seed,
     Whitening,
@@ -42,7 +42,7 @@ class OMP(SubspaceClusterer):
 
     def __init__(
         self,
-        n_clusters: Count = 8,
+        n_clusters: NClusters = 8,
         *,
         n_nonzero_coefs: int = 3,
         views: Views = "auto",

@@ -21,7 +21,11 @@ from cass.views.gradients import Edges, Gradients
 from cass.views.linear import Linear
 from cass.views.logarithmic import Logarithms
 from cass.views.neighbourhoods import Neighbourhoods
+from cass.views.preprocessed import Chain
+from cass.views.ranks import Ranks
+from cass.views.spectra import NormalVariate, Slopes
 from cass.views.standardised import Scaling
+from cass.views.table import TableScaling
 from cass.views.view import Space
 
 # The names of these classes and of their fields are part of model format 2. A field may be added
@@ -32,6 +36,7 @@ _RECORDS: dict[str, Any] = {
         *(Predictor, Space, Projection, Lift, Centring, Smoothing, Blanks),
         *(Gaussians, Neighbours, Subspace, Filler, ADM),
         *(CountWeights, Edges, Gradients, Linear, Logarithms, Neighbourhoods, Scaling),
+        *(Chain, NormalVariate, Ranks, Slopes, TableScaling),
     )
 }
 
@@ -61,6 +66,8 @@ def rebuild(flat: Any, arrays: dict[str, Array]) -> Any:
             return arrays[name]
         case {"tuple": items}:
             return tuple(rebuild(items, arrays))
+        case {"record": "Linear", "fields": {"say": prior, "features": _, **parts}}:  # format 2
+            return Linear(**parts, prior=prior)
         case {"record": name, "fields": parts}:
             return _RECORDS[name](**{key: rebuild(part, arrays) for key, part in parts.items()})
         case list():

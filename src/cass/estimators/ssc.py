@@ -9,8 +9,8 @@ from cass.estimators.parameters import (
     Affine,
     Affinity,
     Alpha,
-    Count,
     Limit,
+    NClusters,
     Outliers,
     Seed,
     Whitening,
@@ -45,7 +45,7 @@ class SSC(SubspaceClusterer):
 
     def __init__(
         self,
-        n_clusters: Count = 8,
+        n_clusters: NClusters = 8,
         *,
         alpha: Alpha = "auto",
         views: Views = "auto",

@@ -29,7 +29,7 @@ VERSION = 2
 
 _FITTED = (
     *("n_features_in_", "n_components_", "n_candidates_", "whitening_", "affinity_", "affine_"),
-    *("view_weights_", "view_description_", "agreement_"),
+    *("view_weights_", "view_description_", "agreement_", "trust_"),
 )
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OverflowError),

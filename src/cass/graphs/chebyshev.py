@@ -9,7 +9,7 @@ import numpy as np
 import scipy.linalg
 
 from cass.runtime.arrays import Array, Matrix
-from cass.runtime.compiling import compiled
+from cass.runtime.compiling import compiled_in_place
 from cass.runtime.linalg import eigh
 
 # The filter may favour one vector over another by at most this factor between orthogonalisations,
@@ -44,7 +44,7 @@ def leading_eigenpairs(
         block = _filter(matrix, block - known @ (known.T @ block), edge)
         block = _orthonormal(block - known @ (known.T @ block))
         image = np.zeros_like(block)
-        _step(matrix.indptr, matrix.indices, matrix.data, block, image, 1.0, 0.0)
+        _step(matrix, block, image, 1.0, 0.0)
         values, turn = (part[..., ::-1].copy() for part in eigh((block.T @ image).astype(float)))
         turn = turn.astype(np.float32)
         block = block @ turn
@@ -61,9 +61,9 @@ def _filter(matrix: Matrix, block: Array, edge: float) -> Array:
     scale, shift = 2 / (edge + 1), (edge - 1) / 2
     degree = int(np.clip(np.arccosh(MAX_GAIN) / np.arccosh(scale * (1 - shift)), 2, MAX_DEGREE))
     previous, current = block, np.zeros_like(block)
-    _step(matrix.indptr, matrix.indices, matrix.data, previous, current, scale, shift)
+    _step(matrix, previous, current, scale, shift)
     for _ in range(degree - 1):
-        _step(matrix.indptr, matrix.indices, matrix.data, current, previous, 2 * scale, shift)
+        _step(matrix, current, previous, 2 * scale, shift)
         previous, current = current, previous
     return current
 
@@ -78,15 +78,18 @@ def _orthonormal(block: Array) -> Array:
     return result
 
 
-@compiled
-def _step(
-    starts: Array, columns: Array, weights: Array, block: Array, out: Array,
-    scale: float, shift: float,
+def _step(matrix: Matrix, block: Array, out: Array, scale: float, shift: float) -> None:
+    """out ← scale (matrix − shift) block − out."""
+    total, numbers = np.empty(block.shape[1], np.float32), (np.float32(scale), np.float32(shift))
+    _multiply(matrix.indptr, matrix.indices, matrix.data, block, out, total, *numbers)
+
+
+@compiled_in_place
+def _multiply(
+    starts: Array, columns: Array, weights: Array, block: Array, out: Array, total: Array,
+    factor: np.float32, offset: np.float32,
 ) -> None:  # fmt: skip
-    """out ← scale (A − shift) block − out, for A in compressed rows."""
     width = block.shape[1]
-    total = np.empty(width, np.float32)
-    factor, offset = np.float32(scale), np.float32(shift)
     for row in range(len(out)):
         own, result = block[row], out[row]
         for j in range(width):

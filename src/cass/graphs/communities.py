@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from cass.runtime.arrays import Array, Matrix
-from cass.runtime.compiling import compiled
+from cass.runtime.compiling import compiled_in_place
 
 MAX_SWEEPS = 10
 
@@ -44,32 +44,26 @@ def merge(links: Array, count: int) -> Array:
     return np.unique(labels, return_inverse=True)[1]
 
 
-def modularity(graph: Matrix, labels: Array) -> float:
-    """The share of the links' weight that is inside the groups, less what chance would give."""
-    inside = np.repeat(labels, np.diff(graph.indptr)) == labels[graph.indices]
-    volumes = np.bincount(labels, graph.sum(axis=1))
-    return float(graph.data[inside].sum() / volumes.sum() - np.sum((volumes / volumes.sum()) ** 2))
-
-
 def improve(graph: Matrix, labels: Array, resolution: float = 1, *, keep_all: bool = True) -> Array:
     """Move single samples while that raises the modularity. With `keep_all`, no group vanishes."""
     moved = labels.astype(np.int64)
     starts, columns = graph.indptr.astype(np.int64), graph.indices.astype(np.int64)
-    degrees = graph.sum(axis=1)
+    degrees = graph.sum(axis=1, dtype=float)
     volumes, sizes = np.bincount(moved, degrees), np.bincount(moved)
-    price = resolution / degrees.sum()
+    links = starts, columns, graph.data.astype(float, copy=False), degrees
+    price, pulls = float(resolution / degrees.sum()), np.zeros(len(volumes))
     for _ in range(MAX_SWEEPS):
-        if not _sweep(starts, columns, graph.data, degrees, moved, volumes, sizes, price, keep_all):
+        if not _sweep(*links, moved, volumes, sizes, pulls, price, keep_all):
             break
     return moved
 
 
-@compiled
+@compiled_in_place
 def _sweep(
     starts: Array, columns: Array, weights: Array, degrees: Array,
-    labels: Array, volumes: Array, sizes: Array, price: float, keep_all: bool,
+    labels: Array, volumes: Array, sizes: Array, pulls: Array, price: float, keep_all: bool,
 ) -> int:  # fmt: skip
-    pulls, n_moved = np.zeros(len(volumes)), 0
+    n_moved = 0
     for sample in range(len(labels)):
         own, degree = labels[sample], degrees[sample]
         if keep_all and sizes[own] == 1:

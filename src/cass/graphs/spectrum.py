@@ -4,18 +4,16 @@ Each connected component gives a zero eigenvalue with a known vector. Those are 
 the eigensolvers see only the rest, so a graph in pieces is cut as rightly as any other.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.linalg
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from cass.graphs.chebyshev import leading_eigenpairs
 from cass.prepare.rows import dense
 from cass.runtime.arrays import Array, Matrix
-from cass.runtime.linalg import eigh, nonzero
+from cass.runtime.linalg import largest_eigenpairs, nonzero
 
 # LAPACK is quickest up to this many samples, or this many for each wanted vector.
 LAPACK_LIMIT = 200
@@ -70,7 +68,7 @@ def laplacian_spectrum(
         matrix = scaling[:, None] * dense(affinity) * scaling
         # The known vectors and the unlinked samples are moved to the far end of the spectrum.
         matrix -= 2.5 * dense(null @ null.T) + np.diag(1.5 * ~linked)
-        values, vectors = _lapack(matrix, wanted)
+        values, vectors = largest_eigenpairs(matrix, wanted)
     else:
         values, vectors = leading_eigenpairs(
             _scaled(sp.csr_array(affinity), scaling),
@@ -100,14 +98,3 @@ def _null_vectors(component: Array, roots: Array, count: int) -> Matrix:
     largest = np.argsort(-sizes, kind="stable")[: min(count, np.count_nonzero(sizes))]
     entries = roots / nonzero(np.sqrt(np.bincount(component, roots**2)))[component]
     return sp.csc_array((entries, (np.arange(len(roots)), component)))[:, largest].tocsr()
-
-
-def _lapack(matrix: Array, count: int) -> tuple[Array, Array]:
-    """The largest eigenvalues, falling, and their vectors."""
-    size = len(matrix)
-    with suppress(np.linalg.LinAlgError):
-        values, vectors = scipy.linalg.eigh(matrix, subset_by_index=[size - count, size - 1])
-        if len(values) == count:  # It can return too few when many are equal.
-            return values[::-1], vectors[:, ::-1]
-    values, vectors = eigh(matrix)
-    return values[::-1][:count], vectors[:, ::-1][:, :count]

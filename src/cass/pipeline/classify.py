@@ -107,7 +107,7 @@ def _trials(
     studies = [study.take(rest) if len(rest) < MAX_REFITTED else None for rest in rests]
 
     def see(view: View, part: Study | None) -> tuple[Space, Array] | None:
-        fitted = None if part is None else view.see(part)
+        fitted = None if part is None else view.fit(part)
         return None if fitted is None else (fitted.space, map_rows(fitted.space, study.samples))
 
     def dictionaries(space: Space, points: Array, rows: Array) -> Iterator[Dictionary]:

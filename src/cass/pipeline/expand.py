@@ -1,11 +1,57 @@
 """Carry results for the distinct samples back to every input row."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import scipy.sparse as sp
 
+from cass.coefficients.method import Coefficients
 from cass.prepare.copies import Copies
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.memory import check_fits
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """The graph of the view that decided. Each property has a row for every input row.
+
+    `rows` are the fitted ones, and `places` gives for every row the one of them that it equals.
+    """
+
+    rows: Array
+    places: Array
+    copies: Copies
+    coefficients: Coefficients
+    links: Matrix
+    coordinates: Array
+    gaps: Array
+
+    @property
+    def representation(self) -> Matrix:
+        return expand_coefficients(self.coefficients.matrix, self._copies)
+
+    @property
+    def affinity_matrix(self) -> Matrix:
+        return expand_graph(self.links, self._copies)
+
+    @property
+    def embedding(self) -> Array:
+        return expand_rows(self.coordinates[self.copies.group], self.places)
+
+    @property
+    def dual_gap(self) -> Array:
+        return expand_rows(self.gaps, self.places)
+
+    @property
+    def alpha(self) -> float | Array | None:
+        alpha = self.coefficients.alpha
+        if not isinstance(alpha, np.ndarray):
+            return alpha
+        return expand_rows(alpha[self.copies.group], self.places)
+
+    @property
+    def _copies(self) -> Copies:
+        return self.copies.within(self.rows, self.places)
 
 
 def expand_rows(values: Array, group: Array) -> Array:

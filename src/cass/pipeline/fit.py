@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.sparse as sp
 
-from cass.pipeline.count import rank_counts
-from cass.pipeline.describe import Clustering, describe
+from cass.pipeline.describe import Partition, describe, final_labels
 from cass.pipeline.missing import Completion
 from cass.pipeline.recipe import Recipe
-from cass.pipeline.search import search
+from cass.pipeline.search import Vote, search
 from cass.prepare.blanks import Blanks
 from cass.prepare.repair import repair
 from cass.prepare.rows import map_rows
 from cass.runtime.arrays import Array, Matrix
 from cass.subspaces.outliers import outlier_threshold, screening_threshold
 from cass.views.choice import make_views
+from cass.views.kind import Kind
 from cass.views.view import Study, View
 
 
@@ -27,46 +27,44 @@ class Fit:
     rows: Array
     samples: Matrix
     completed: Matrix
-    clustering: Clustering
-    count_scores: dict[int, float]
+    vote: Vote
+    partition: Partition
 
 
 def fit(
-    samples: Matrix, rows: Array, choices: Sequence[str | View], blanks: Blanks, recipe: Recipe
-) -> Fit:
+    samples: Matrix, rows: Array, choices: Sequence[str | View], kind: Kind, blanks: Blanks,
+    recipe: Recipe,
+) -> Fit:  # fmt: skip
     """`samples` are not blank, and `rows` are their places in the input."""
-    count_scores: dict[int, float] = {}
 
-    def cluster(samples: Matrix, rows: Array) -> Clustering:
-        nonlocal count_scores
+    def cluster(samples: Matrix, rows: Array) -> tuple[Vote, Partition]:
         study = Study(samples, rows, recipe.n_clusters, recipe.affinity is None)
-        views = make_views(
-            choices, recipe.linear.views(samples.shape[1], robust=recipe.robust), samples
-        )
-        if recipe.n_clusters is None:
-            count_scores = rank_counts(study, views, recipe)
-            study = replace(study, n_clusters=next(iter(count_scores)))
-        return describe(study, search(study, views, recipe), blanks)
+        linear = recipe.linear.views(samples.shape[1], robust=recipe.robust)
+        vote = search(study, make_views(choices, linear, samples, kind), kind, recipe)
+        view = vote.leader.solved.fitted
+        labels = final_labels(study, view, vote.labels)
+        return vote, describe(study, view, labels, vote.ballot, blanks)
 
     if not sp.issparse(samples) and np.isnan(samples).any():
         completion = Completion.start(samples)
-        samples = completion.given(cluster(completion.first(), rows).labels)
+        samples = completion.given(cluster(completion.first(), rows)[1].labels)
     completed = samples
 
-    if recipe.robust and recipe.linear.n_components is not None and not sp.issparse(samples):
+    # The logarithm that counts get already tames their gross errors.
+    repairable = not (sp.issparse(samples) or kind.counts)
+    if recipe.robust and recipe.linear.n_components is not None and repairable:
         samples = repair(samples.astype(float))
 
-    clustering = cluster(samples, rows)
+    vote, partition = cluster(samples, rows)
 
     if recipe.outliers is not None:  # They can capture a cluster, so cluster again without them.
-        scores = map_rows(clustering.predictor.scores, samples)
+        scores = map_rows(partition.predictor.scores, samples)
         kept = np.flatnonzero(scores >= screening_threshold(scores, recipe.outliers))
-        clustering = cluster(samples[kept], rows[kept])
-        threshold = outlier_threshold(
-            map_rows(clustering.predictor.scores, samples), recipe.outliers
+        vote, partition = cluster(samples[kept], rows[kept])
+        scores = map_rows(partition.predictor.scores, samples)
+        predictor = replace(
+            partition.predictor, threshold=outlier_threshold(scores, recipe.outliers)
         )
-        clustering = replace(
-            clustering, predictor=replace(clustering.predictor, threshold=threshold)
-        )
+        partition = replace(partition, predictor=predictor)
 
-    return Fit(rows, samples, completed, clustering, count_scores)
+    return Fit(rows, samples, completed, vote, partition)

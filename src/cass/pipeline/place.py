@@ -14,7 +14,17 @@ from cass.runtime.arrays import Array, Matrix
 class Placing:
     labels: Array
     scores: Array
+    confidence: Array
     is_blank: Array
+
+    @classmethod
+    def of_blanks(cls, size: int) -> "Placing":
+        return cls(np.full(size, -1), np.zeros(size), np.zeros(size, "f4"), np.ones(size, bool))
+
+    def put(self, rows: Array | slice, other: "Placing", chosen: Array | slice) -> None:
+        """Give these rows what the `chosen` ones of another placing have."""
+        for own, theirs in zip(vars(self).values(), vars(other).values(), strict=True):
+            own[rows] = theirs[chosen]
 
 
 def place(
@@ -22,15 +32,22 @@ def place(
 ) -> Placing:
     """Labels that are `known` are kept, unless they are -1 or their samples are outliers."""
     parts = source.map(partial(_place, predictor, smoothed, known), "placing the samples")
-    return Placing(*map(np.concatenate, zip(*parts, strict=True)))
+    placing, end = Placing.of_blanks(source.shape[0]), source.shape[0]
+    while parts:  # Each part is let go as it is copied.
+        part = parts.pop()
+        placing.put(slice(end - len(part.labels), end), part, slice(None))
+        end -= len(part.labels)
+    return placing
 
 
 def _place(
     predictor: Predictor, smoothed: Array | None, known: Array | None, block: Matrix, start: int
-) -> tuple[Array, Array, Array]:
+) -> Placing:
     rows = slice(start, start + block.shape[0])
     labels = np.full(block.shape[0], -1) if known is None else known[rows]
+    sure = np.zeros(len(labels), "f4")
     if predictor.threshold is not None or (labels < 0).any():
-        predicted = predictor.labels(block, None if smoothed is None else smoothed[rows])
+        predicted, sure = predictor.placed(block, None if smoothed is None else smoothed[rows])
         labels = np.where((labels >= 0) & (predicted >= 0), labels, predicted)
-    return labels, predictor.scores(block, labels), predictor.blanks(block)
+    scores = predictor.scores(block, labels)
+    return Placing(labels.astype("i4"), scores, sure.astype("f4"), predictor.blanks(block))

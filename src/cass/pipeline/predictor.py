@@ -25,6 +25,7 @@ class Predictor:
     `space` is that of the view that decided. `subspaces` are in the caller's features, and
     `judges`, which give the scores, are in the view's own features if it has any. Gaps are filled
     from `subspaces`, unless columns in mixed units need a `filler` of their own.
+    `sureness` is the mean confidence of each cluster's fitted members.
     """
 
     space: Space
@@ -34,6 +35,7 @@ class Predictor:
     blanks: Blanks
     threshold: float | None = None
     filler: Filler | None = None
+    sureness: Array | None = None
 
     @classmethod
     def of_format_1(
@@ -53,10 +55,26 @@ class Predictor:
 
     def labels(self, block: Matrix, smoothed: Array | None = None) -> Array:
         """`smoothed` are the rows as part of their scene, for a view that smooths."""
+        return self.placed(block, smoothed)[0]
+
+    def placed(self, block: Matrix, smoothed: Array | None = None) -> tuple[Array, Array]:
+        """The labels, and the confidence in each."""
         features, fits = self._features(block), ~self.blanks(block)
         if self.threshold is not None:
             fits &= self._scores(features) >= self.threshold
-        return np.where(fits, self.rule.predict(self._points(features, smoothed)), -1)
+        chances = self.rule.chances(self._points(features, smoothed))
+        labels = np.where(fits, chances.argmax(axis=1), -1)
+        return labels, self.confidence(chances, labels)
+
+    def chances(self, block: Matrix, smoothed: Array | None = None) -> Array:
+        """The chance of each cluster. A blank row is as likely to be in any."""
+        chances = self.rule.chances(self._points(self._features(block), smoothed))
+        return np.where(self.blanks(block)[:, None], 1 / chances.shape[1], chances)
+
+    def confidence(self, chances: Array, labels: Array) -> Array:
+        """A placed row is no surer than the cluster that it joins."""
+        ceiling = 1 if self.sureness is None else self.sureness[labels]
+        return np.where(labels >= 0, chances[np.arange(len(labels)), labels] * ceiling, 0)
 
     def points(self, block: Matrix, smoothed: Array | None = None) -> Array:
         """The rows in the space where the graph was built, and zeros for blank ones."""

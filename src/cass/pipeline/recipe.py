@@ -16,22 +16,25 @@ LINK_COUNTS = (24, 6)
 class Recipe:
     """A method and the shared parameters, as `CASS` documents them, with None for an open choice.
 
-    `levels` are the penalty levels that `method` may be called with. The first is used in every
-    view, and the others only on clean data. `signed_say` multiplies the votes of the views in which
-    the sign counts.
+    An open `n_clusters` is chosen within `bounds`. `levels` are the penalty levels that `method`
+    may be called with. The first is used in every view, and the others only on clean data. With
+    `as_given`, samples are neither scaled nor weighted for their kind. `signed_prior` is for the
+    views in which the sign counts.
     """
 
     method: Method
     levels: tuple[float, ...]
     n_clusters: int | None
+    bounds: tuple[int, int] | None
     views: tuple[str | View, ...]
     linear: LinearSettings
+    as_given: bool
     affinity: int | str | None
     outliers: float | Literal["auto"] | None
     max_samples: int
     robust: bool
     seed: int
-    signed_say: float
+    signed_prior: float
 
     @property
     def rules(self) -> tuple[str | int, ...]:

@@ -15,7 +15,8 @@ from cass.prepare.census import Census
 from cass.prepare.rows import divide_rows, lengths, map_rows
 from cass.prepare.source import Local, Source
 from cass.runtime.arrays import Array, Matrix
-from cass.views.neighbourhoods import Neighbourhoods, survey
+from cass.views.kind import Kind
+from cass.views.neighbourhoods import smoothed_scene, survey
 from cass.views.view import View
 
 
@@ -33,7 +34,7 @@ def run(source: Source, recipe: Recipe) -> Result:
     census = Census.take(source)
     views = survey(recipe.views, source)
     too_many = source.shape[0] > recipe.max_samples
-    eligible = census.distinct() if too_many else np.arange(source.shape[0])
+    eligible = census.draw(recipe.max_samples + 1) if too_many else np.arange(source.shape[0])
     drawn, sampled = eligible[: recipe.max_samples], len(eligible) > recipe.max_samples
 
     result = _run_on(drawn, source, census, views, recipe, sampled)
@@ -61,46 +62,48 @@ def _run_on(
         raise ValueError(
             f"All {source.shape[0]:,} samples are empty: all zeros, or wholly missing."
         )
-    order = _by_value(samples, usable, census.keys[rows])
+    if len(usable) < len(rows):
+        samples, rows = samples[usable], rows[usable]
+    kind = Kind() if recipe.as_given else Kind.of(samples)
+    order = _by_value(samples, kind, census.keys[rows])
     samples = samples[order]
-    found = fit(samples, rows[order], views, blanks, recipe)
+    found = fit(samples, rows[order], views, kind, blanks, recipe)
     return Result(found, _place_all(source, census, found, sampled), census, sampled)
 
 
-def _by_value(samples: Matrix, usable: Array, keys: Array) -> Array:
-    """Order rows by one coordinate of their direction, so that the input's order cannot matter."""
-    axis = np.random.default_rng(0).normal(size=samples.shape[1])
+def _by_value(samples: Matrix, kind: Kind, keys: Array) -> Array:
+    """Order rows by one coordinate, so that neither their order nor a table's units can matter."""
+    width = samples.shape[1] if kind.table is None else len(kind.table.columns)
+    axis = np.random.default_rng(0).normal(size=width)
 
     def coordinate(block: Matrix) -> Array:
+        if kind.table is not None:
+            along: Array = np.vecdot(np.nan_to_num(kind.table(block)), axis)
+            return along
         block = block if sp.issparse(block) else np.nan_to_num(block)
         rounded: Array = np.round(divide_rows(block, lengths(block)) @ axis, 9)
         return rounded
 
-    ordered: Array = usable[np.lexsort([keys[usable], map_rows(coordinate, samples, usable)])]
-    return ordered
+    return np.lexsort([keys, map_rows(coordinate, samples)])
 
 
 def _place_all(source: Source, census: Census, found: Fit, sampled: bool) -> Placing:
     """The fitted rows and their exact copies keep what the fit gave them."""
-    clustering = found.clustering
-    view = clustering.verdict.trials[0].solved.view
-    smoothed = view.smoothed if isinstance(view, Neighbourhoods) else None
-    known = np.full(source.shape[0], -1)
-    known[clustering.rows] = clustering.labels
-    own = place(
-        Local(found.samples),
-        clustering.predictor,
-        None if smoothed is None else smoothed[found.rows],
-        known[found.rows],
-    )
-    places = census.places_among(found.rows)
+    partition, smoothed = found.partition, smoothed_scene(found.vote.leader.solved.view)
+    order = np.argsort(found.rows)
+    voters = order[np.searchsorted(found.rows, partition.rows, sorter=order)]
+    known = np.full(len(found.rows), -1)
+    known[voters] = partition.labels
+    own_scene = None if smoothed is None else smoothed[found.rows]
+    own = place(Local(found.samples), partition.predictor, own_scene, known)
+    own.confidence[voters] = partition.confidence * (own.labels[voters] >= 0)
     if sampled:
-        placing = place(source, clustering.predictor, smoothed)
+        placing = place(source, partition.predictor, smoothed)
     else:
-        placing = Placing(np.full(len(places), -1), np.zeros(len(places)), places < 0)
+        placing = Placing.of_blanks(source.shape[0])
+    places = census.places_among(found.rows)
     fitted = np.flatnonzero(places >= 0)
-    placing.labels[fitted] = own.labels[places[fitted]]
-    placing.scores[fitted] = own.scores[places[fitted]]
+    placing.put(fitted, own, places[fitted])
     return placing
 
 
@@ -112,4 +115,4 @@ def _missed(source: Source, result: Result) -> Array:
     suspects = np.sort(result.census.distinct(suspects))
     if len(suspects) <= LEAST_COMPANY:
         return suspects
-    return suspects[in_company(source.take(suspects), sound, found.clustering.predictor)]
+    return suspects[in_company(source.take(suspects), sound, found.partition.predictor)]

@@ -1,125 +1,123 @@
 """Look at the samples in every view, and let the cuts vote. Labels play no part."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cass.coefficients.candidates import nearest_among
 from cass.cuts.normalized import embed, split
-from cass.pipeline.exact_fit import exact_fit
+from cass.pipeline.contest import Contest, hold_contest, table_ranks
 from cass.pipeline.recipe import Recipe
-from cass.pipeline.solving import Entry, Solved, no_graph, solve, solve_weakly
+from cass.pipeline.solving import fit_views, no_graph, solve
 from cass.pipeline.trial import Trial
-from cass.prepare.rows import spread_evenly
+from cass.prepare.rows import map_rows, spread_evenly
 from cass.runtime.arrays import Array
+from cass.runtime.linalg import unit_rows
 from cass.runtime.parallel import map_blocks
+from cass.views.kind import Kind
+from cass.views.neighbourhoods import smoothed_scene
 from cass.views.view import Study, View
-from cass.vote import consensus as vote
-
-# The other views are not tried if the first weighs as much as identical cuts with an eigengap of
-# 1 + DECISIVE_GAP / √(k − 1). Cuts into many clusters are seldom identical by chance.
-DECISIVE_GAP = 3.0
+from cass.vote.ballot import Ballot, ViewGraph
 
 # On inputs past twice its size, the views compete on a pilot sample. The best two then see all the
 # samples, if the second has this share of the first's vote.
 PILOT_SIZE = 1_500
 PILOT_SIZE_A_CLUSTER = 25
+PILOT_SIZE_TO_COUNT = 6_000
 FINALIST_SHARE = 0.3
 MOST_FINALISTS = 2
 
-SIZE_POWER = 0.75  # At 0.5, the consensus halves a large cluster more often.
+LEAST_COVERAGE = 0.3  # of the views that drop out, so that they still bear on trust
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """The agreed labels, -1 where no graph places a sample, and the voting trials, best first."""
+class Vote:
+    """The agreed `labels`, -1 where no cut places a sample, and how they came about.
+
+    `leader` is the heaviest trial that saw every sample. The last three are the worst of any.
+    """
 
     labels: Array
-    trials: list[Trial]
-    n_clusters: int
-
-    @property
-    def view_weights(self) -> dict[str, float]:
-        totals: dict[str, float] = defaultdict(float)
-        for trial in self.trials:
-            totals[trial.solved.view.name] += sum(trial.weights)
-        ranked = sorted(totals, key=totals.__getitem__, reverse=True)
-        return {name: totals[name] / sum(totals.values()) for name in ranked}
-
-    @property
-    def agreement(self) -> float:
-        """The cuts' mean adjusted Rand index with the labels. Light cuts hardly count."""
-        cuts = [cut for trial in self.trials for cut in trial.cuts]
-        weights = np.concatenate([trial.weights for trial in self.trials])
-        agreements = [vote.agreement(cut, self.labels) for cut in cuts]
-        return max(0.0, float(np.average(agreements, weights=weights**2)))
+    ballot: Ballot
+    leader: Trial
+    count_scores: dict[int, float]
+    dual_gaps: Array
+    n_iter: int
+    recall: float
 
 
-def search(study: Study, views: Sequence[View], recipe: Recipe) -> Verdict:
-    """Cluster the samples of a study whose number of clusters is known."""
-    assert study.n_clusters is not None
-    if finalists := _pilot(study, views, recipe):
-        trials = _try(study, solve(study, finalists, recipe), recipe, large=True)
-    else:
-        trials = _contest(study, views, recipe)
-    if not trials:
-        raise no_graph(study, views)
-    trials = _voters(study, trials, vote.LEAST_WEIGHT, recipe)
-    return Verdict(_labels(trials, study.n_clusters, recipe), trials, study.n_clusters)
+def search(study: Study, views: Sequence[View], kind: Kind, recipe: Recipe) -> Vote:
+    everyone = np.arange(len(study.rows))
+    size = max(PILOT_SIZE, PILOT_SIZE_A_CLUSTER * (recipe.n_clusters or 0))
+    size = size if recipe.n_clusters else PILOT_SIZE_TO_COUNT
+    alone = len(views) * len(recipe.levels) == 1 and recipe.n_clusters
+    if len(everyone) <= 2 * size or alone:
+        return _count_votes(study, hold_contest(study, views, kind, recipe), [], everyone, recipe)
+
+    pilot = spread_evenly(everyone, size)
+    contest = hold_contest(study.take(pilot), views, kind, recipe)
+    weights = contest.ballot().trial_weights
+    ranked = [contest.trials[number] for number in np.argsort(-weights, kind="stable")]
+    n_finalists = min(MOST_FINALISTS, np.sum(weights >= FINALIST_SHARE * weights.max()))
+    study = replace(study, n_clusters=contest.n_clusters)
+    if not (finals := _try_again(study, ranked[:n_finalists], kind, recipe)):
+        raise no_graph(study, views, recipe)
+    return _count_votes(study, replace(contest, trials=finals), ranked[n_finalists:], pilot, recipe)
 
 
-def _pilot(study: Study, views: Sequence[View], recipe: Recipe) -> list[Entry]:
-    """The views that do best on a sample of a large study. None at all if it needs no pilot."""
-    size = max(PILOT_SIZE, PILOT_SIZE_A_CLUSTER * (study.n_clusters or 1))
-    if len(study.rows) <= 2 * size or len(views) * len(recipe.levels) == 1:
-        return []
-    sample = study.take(spread_evenly(np.arange(len(study.rows)), size))
-    best = _voters(sample, _contest(sample, views, recipe), FINALIST_SHARE, recipe)
-    return [(trial.solved.view, trial.solved.level) for trial in best[:MOST_FINALISTS]]
-
-
-def _contest(study: Study, views: Sequence[View], recipe: Recipe) -> list[Trial]:
-    """Try the first view, then all the others, unless the matter is settled by then."""
-    first = [view for view in views if view.name == views[0].name]
-    others = [view for view in views if view.name != views[0].name]
-    decisive = vote.weight(1, 1 + DECISIVE_GAP / max(1, (study.n_clusters or 1) - 1) ** 0.5)
-    trials: list[Trial] = []
-    for group in (first, others):
-        solved = solve(study, [(view, recipe.levels[0]) for view in group], recipe)
-        trials += _try(study, solved, recipe)
-        if any(min(each.weights) > decisive * max(1, each.solved.sight.say) for each in trials):
-            return trials
-    ranked = [trial.solved for trial in _ranked(trials)]
-    return trials + _try(study, solve_weakly(ranked, recipe), recipe)
-
-
-def _try(
-    study: Study, solved: Sequence[Solved], recipe: Recipe, large: bool = False
-) -> list[Trial]:
-    n_clusters = study.n_clusters or 1
+def _try_again(study: Study, trials: Sequence[Trial], kind: Kind, recipe: Recipe) -> list[Trial]:
+    """The same views and penalties, on another study."""
+    fits = {
+        id(view): fitted
+        for view, fitted in fit_views(study, [t.solved.view for t in trials], recipe)
+    }
+    entries = [(trial.solved.view, trial.solved.level) for trial in trials]
+    solved = [
+        solve(view, fits[id(view)], level, recipe) for view, level in entries if id(view) in fits
+    ]
+    count, ranks = study.n_clusters or 1, table_ranks(study, kind)
     return map_blocks(
-        lambda each: Trial.make(each, n_clusters, recipe, large=large), solved, "cutting the graphs"
+        lambda each: Trial.of(each, count, ranks, recipe),
+        [*filter(None, solved)],
+        "cutting the graphs",
     )
 
 
-def _ranked(trials: Sequence[Trial]) -> list[Trial]:
-    return sorted(trials, key=lambda trial: -sum(trial.weights))
-
-
-def _voters(study: Study, trials: Sequence[Trial], share: float, recipe: Recipe) -> list[Trial]:
-    """The trials with at least this share of the leader's vote, the leader first."""
-    ranked = _ranked(trials)
-    if recipe.affinity is None and (exact := exact_fit(study, ranked, study.n_clusters or 1)):
-        return [exact]
-    return [trial for trial in ranked if sum(trial.weights) >= share * sum(ranked[0].weights)]
-
-
-def _labels(trials: Sequence[Trial], n_clusters: int, recipe: Recipe) -> Array:
+def _count_votes(
+    study: Study, contest: Contest, dropped: Sequence[Trial], pilot: Array, recipe: Recipe
+) -> Vote:
+    """The `dropped` trials saw only the `pilot` rows."""
+    trials, share = contest.trials, max(len(pilot) / len(study.rows), LEAST_COVERAGE)
+    candidates = [cut for number, trial in enumerate(trials) for cut in trial.candidates(number)]
+    gaps = np.max([trial.solved.dual_gaps() for trial in trials], axis=0)
+    nodes = map_blocks(lambda trial: _nearest_nodes(study, trial), dropped)
+    for number, trial in enumerate(dropped):
+        candidates += trial.candidates(len(trials) + number, nodes[number], share)
+        gaps[pilot] = np.maximum(gaps[pilot], trial.solved.dual_gaps())
+    graphs = [
+        ViewGraph(number, trial.graph.links, trial.solved.fitted.copies.group)
+        for number, trial in enumerate(trials)
+    ]
+    ballot = Ballot.of(candidates, contest.n_clusters, graphs)
+    leader = trials[ballot.graphs[0].trial]
     if len(trials) == 1 and isinstance(recipe.affinity, str):  # A paper's graph gets its own cut.
-        analysis = trials[0].analysis
-        embedding = analysis.by_sample(embed(analysis.spectrum.vectors, n_clusters))
-        return trials[0].solved.sight.copies.by_row(split(embedding, n_clusters, recipe.seed))
-    cuts = [cut for trial in trials for cut in trial.cuts]
-    weights = np.concatenate([trial.weights for trial in trials])
-    return vote.consensus(cuts, weights, n_clusters, SIZE_POWER)
+        embedding = leader.graph.by_point(embed(leader.graph.spectrum.vectors, ballot.n_clusters))
+        labels = split(embedding, ballot.n_clusters, recipe.seed)[ballot.graphs[0].nodes]
+    else:
+        labels = ballot.consensus()
+    solves = [trial.solved.coefficients for trial in (*trials, *dropped)]
+    n_iter, recall = max(each.n_iter for each in solves), min(each.recall for each in solves)
+    return Vote(labels, ballot, leader, contest.count_scores, gaps, n_iter, recall)
+
+
+def _nearest_nodes(study: Study, trial: Trial) -> Array:
+    """For each sample, the nearest point of a trial that saw only some."""
+    fitted, scene = trial.solved.fitted, smoothed_scene(trial.solved.view)
+    known = unit_rows(fitted.points).astype(np.float32)
+
+    def nearest(block: Array) -> Array:
+        points = unit_rows(fitted.space(block)).astype(np.float32)
+        return nearest_among(points, known, 1, signed=fitted.space.signed)[0][:, 0]
+
+    return map_rows(nearest, study.samples if scene is None else scene[study.rows])

@@ -4,23 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse as sp
 
 from cass.coefficients.method import Coefficients, Prepared
 from cass.graphs.affinity import build_graph
 from cass.pipeline.recipe import Recipe
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.parallel import map_blocks
-from cass.views.view import Sight, Study, View
+from cass.views.view import FittedView, Study, View
 
 # A weak penalty is tried where a typical point is this near the span of its neighbours. Faces and
 # digits are at 0.15 to 0.5, and gain nothing from it.
 CLEAN_RESIDUAL = 0.1
-
-Entry = tuple[View, float]  # a view, and a level of the penalty
-
-
-class EmptyGraph(ValueError):
-    """Every coefficient is 0."""
 
 
 @dataclass(frozen=True)
@@ -29,67 +24,85 @@ class Solved:
 
     view: View
     level: float
-    sight: Sight
+    fitted: FittedView
     coefficients: Coefficients
 
     @property
     def has_links(self) -> bool:
         matrix = self.coefficients.matrix
-        return bool(matrix.max() > 0 or (not self.sight.space.signed and matrix.min() < 0))
+        return bool(matrix.max() > 0 or (not self.fitted.space.signed and matrix.min() < 0))
+
+    @property
+    def is_repeats(self) -> bool:
+        """Whether a typical point stands for several samples."""
+        return bool(np.median(np.bincount(self.fitted.copies.group)) > 1)
 
     def dual_gaps(self) -> Array:
         """The duality gap of every sample of the study."""
-        copies = self.sight.copies
+        copies = self.fitted.copies
         gaps: Array = np.broadcast_to(self.coefficients.gap, len(copies.distinct))[copies.group]
         return gaps
 
-    def graph(self, rule: str | int) -> Matrix:
-        return build_graph(self.coefficients.matrix, rule, signed=self.sight.space.signed)
+    def graph(self, rule: str | int, n_clusters: int = 1) -> Matrix:
+        """Repeated samples are the groups themselves, if they are that few or are all unlike."""
+        size = len(self.fitted.points)
+        if self.is_repeats and (size <= n_clusters or not self.has_links):
+            return sp.eye_array(size, format="csr")
+        return build_graph(self.coefficients.matrix, rule, signed=self.fitted.space.signed)
 
 
-def solve(study: Study, entries: Sequence[Entry], recipe: Recipe) -> list[Solved]:
-    """The coefficients in each view that applies, tells enough samples apart, and links some."""
-    sights = map_blocks(lambda entry: entry[0].see(study), entries, "preparing")
-    solved = [
-        Solved(view, level, sight, recipe.method(_prepared(sight), level))
-        for (view, level), sight in zip(entries, sights, strict=True)
-        if sight is not None and len(sight.points) >= max(2, study.n_clusters or 2)
+def fit_views(study: Study, views: Sequence[View], recipe: Recipe) -> list[tuple[View, FittedView]]:
+    """The views that apply, and tell enough samples apart."""
+    fits = map_blocks(lambda view: view.fit(study), views, "preparing")
+    return [
+        (view, fitted)
+        for view, fitted in zip(views, fits, strict=True)
+        if fitted is not None and len(fitted.points) >= _least_points(recipe)
     ]
-    return [each for each in solved if each.has_links]
+
+
+def solve(view: View, fitted: FittedView, level: float, recipe: Recipe) -> Solved | None:
+    """None if there is no graph to cut."""
+    solved = Solved(view, level, fitted, recipe.method(_prepared(fitted), level))
+    return solved if solved.has_links or solved.is_repeats else None
 
 
 def solve_weakly(ranked: Sequence[Solved], recipe: Recipe) -> list[Solved]:
     """Only a nearly exact fit tells clean subspaces apart where they intersect."""
-    for best in [each for each in ranked if not each.sight.space.signed][:1]:
-        prepared = _prepared(best.sight)
-        if recipe.levels[1:] and prepared.typical_residual() < CLEAN_RESIDUAL:
+    for best in [each for each in ranked if not each.fitted.space.signed][:1]:
+        prepared = _prepared(best.fitted)
+        if recipe.levels[1:] and best.has_links and prepared.typical_residual() < CLEAN_RESIDUAL:
             return [
-                Solved(best.view, level, best.sight, recipe.method(prepared, level))
+                Solved(best.view, level, best.fitted, recipe.method(prepared, level))
                 for level in recipe.levels[1:]
             ]
     return []
 
 
-def no_graph(study: Study, views: Sequence[View]) -> ValueError:
+def no_graph(study: Study, views: Sequence[View], recipe: Recipe) -> ValueError:
     """The error that says why no view gave a graph."""
-    sights = [sight for view in views if (sight := view.see(study)) is not None]
-    n_distinct = max((len(sight.points) for sight in sights), default=0)
-    if not sights:
+    fits = [fitted for view in views if (fitted := view.fit(study)) is not None]
+    n_distinct = max((len(fitted.points) for fitted in fits), default=0)
+    if not fits:
         return ValueError('None of the views applies to so few features. Leave views at "auto".')
-    if n_distinct >= (wanted := max(2, study.n_clusters or 2)):
-        return EmptyGraph(
+    if n_distinct >= (wanted := _least_points(recipe)):
+        return ValueError(
             "Every coefficient is 0, so there is no graph to cut: alpha is too large for these "
             'samples, or they are all orthogonal. Lower alpha, or leave it at "auto".'
         )
     n_samples, n_features = study.samples.shape
-    affine = any(sight.space.affine for sight in sights)
+    affine = any(fitted.space.affine for fitted in fits)
     return ValueError(
-        f"n_clusters={study.n_clusters or 'auto'} needs at least {wanted} distinct samples, but "
-        f"the {n_samples} usable samples of {n_features} feature(s) hold {n_distinct}."
-        + ("" if affine else " Multiples of a sample count as its copies.")
+        f"n_clusters={recipe.n_clusters or recipe.bounds or 'auto'} needs at least {wanted} "
+        f"distinct samples, but the {n_samples} usable samples of {n_features} feature(s) hold "
+        f"{n_distinct}." + ("" if affine else " Multiples of a sample count as its copies.")
     )
 
 
-def _prepared(sight: Sight) -> Prepared:
-    points = sight.points if sight.posed is None else sight.posed
-    return Prepared(points, signed=sight.space.signed)
+def _least_points(recipe: Recipe) -> int:
+    return max(2, recipe.n_clusters or (recipe.bounds or (2,))[0])
+
+
+def _prepared(fitted: FittedView) -> Prepared:
+    points = fitted.points if fitted.solver_points is None else fitted.solver_points
+    return Prepared(points, signed=fitted.space.signed)

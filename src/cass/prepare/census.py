@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 from cass.prepare.source import Source
 from cass.runtime.arrays import Array, Matrix
-from cass.runtime.compiling import compiled
+from cass.runtime.compiling import compiled_in_place
 
 
 @dataclass(frozen=True)
@@ -24,10 +24,19 @@ class Census:
         keys, n_missing = zip(*source.map(_count, "reading the samples"), strict=True)
         return cls(np.concatenate(keys), sum(n_missing))
 
-    def distinct(self, rows: Array | None = None) -> Array:
-        """The first row of each value, among all rows or the given ones, in random order."""
-        if rows is None:
-            return np.unique(self.keys, return_index=True)[1]
+    def draw(self, count: int) -> Array:
+        """`count` distinct rows at random, or all if there are fewer. Few keys are ever sorted."""
+        reach = 2 * count
+        while len(drawn := self.distinct(self._lowest(reach))) < count and reach < len(self.keys):
+            reach *= 4
+        return drawn[:count]
+
+    def _lowest(self, count: int) -> Array:
+        last = min(count, len(self.keys)) - 1
+        return np.flatnonzero(self.keys <= np.partition(self.keys, last)[last])
+
+    def distinct(self, rows: Array) -> Array:
+        """The first of the given rows of each value, in random order."""
         firsts: Array = rows[np.unique(self.keys[rows], return_index=True)[1]]
         return firsts
 
@@ -37,7 +46,7 @@ class Census:
         keys = self.keys[rows][order]
         near = np.flatnonzero(self.keys <= keys[-1])
         found = np.searchsorted(keys, self.keys[near])
-        places = np.full(len(self.keys), -1)
+        places = np.full(len(self.keys), -1, np.int32)
         places[near] = np.where(keys[found] == self.keys[near], order[found], -1)
         places[rows] = np.arange(len(rows))
         return places
@@ -62,13 +71,17 @@ def _bits(values: Array) -> Array:
     return bits
 
 
-@compiled
 def _hash_rows(values: Array, columns: Array, starts: Array) -> Array:
+    _hash_into(keys := np.empty(len(starts) - 1, np.uint64), values, columns, starts)
+    return keys
+
+
+@compiled_in_place
+def _hash_into(keys: Array, values: Array, columns: Array, starts: Array) -> None:
     """Sum each value's bits, scrambled with its column. Zeros add 0, so they need not be stored.
 
     With no `columns`, the rows are dense.
     """
-    keys = np.zeros(len(starts) - 1, np.uint64)
     for row in range(len(keys)):
         key = np.uint64(0)
         for at in range(starts[row], starts[row + 1]):
@@ -78,4 +91,3 @@ def _hash_rows(values: Array, columns: Array, starts: Array) -> Array:
             bits = (bits ^ (bits >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
             key += bits ^ (bits >> np.uint64(29))
         keys[row] = key
-    return keys

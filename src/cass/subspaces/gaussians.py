@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import log_softmax, softmax
 
 from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array
@@ -19,6 +20,9 @@ JUDGES = 400  # samples that choose among the ridges
 
 # Added to each covariance, as a multiple of its mean eigenvalue.
 RIDGES = (3.0, 0.3, 0.03, 0.001)
+
+# Coordinates are not independent, so costs are divided by one of these before they give chances.
+TEMPERATURES = (1.0, 2.0, 4.0, 8.0, 16.0)
 
 EVIDENCE_FEATURES = 30
 
@@ -33,25 +37,34 @@ class Gaussians:
     axes: Array
     variances: Array
     signed: bool = False
+    temperature: float = 1.0
 
     @classmethod
     def fit(cls, points: Array, labels: Array, *, signed: bool) -> tuple["Gaussians", float]:
         """Fit with the ridge that recovers most labels when left out, and give that share."""
         fit = _LeftOut(_directions(points, MAX_FEATURES, signed), labels)
-        shares = {ridge: np.mean(fit.costs(ridge).argmin(axis=0) == fit.own) for ridge in RIDGES}
+        options = {ridge: fit.costs(ridge) for ridge in RIDGES}
+        shares = {
+            ridge: np.mean(costs.argmin(axis=0) == fit.own) for ridge, costs in options.items()
+        }
         ridge = max(shares, key=shares.__getitem__)
-        return cls(fit.axes, fit.variances + ridge / fit.axes.shape[1], signed), float(
-            shares[ridge]
-        )
+        judges = fit.own, np.arange(len(fit.own))
+        heat = max(TEMPERATURES, key=lambda t: log_softmax(-options[ridge] / t, 0)[judges].sum())
+        variances = fit.variances + ridge / fit.axes.shape[1]
+        return cls(fit.axes, variances, signed, heat), float(shares[ridge])
 
     def predict(self, points: Array) -> Array:
+        chosen: Array = self.chances(points).argmax(axis=1)
+        return chosen
+
+    def chances(self, points: Array) -> Array:
         unit = _directions(points, MAX_FEATURES, self.signed)
         costs = [
             _cost(np.log(variances).sum(), (unit @ axes) ** 2 @ (1 / variances), len(variances))
             for axes, variances in zip(self.axes, self.variances, strict=True)
         ]
-        chosen: Array = np.argmin(costs, axis=0)
-        return chosen
+        chances: Array = softmax(np.transpose(costs) / -self.temperature, axis=1)
+        return chances
 
 
 def evidence(points: Array, labels: Array, *, signed: bool) -> float:

@@ -21,6 +21,10 @@ class Neighbours:
     signed: bool
 
     def predict(self, points: Array, own: Array | None = None) -> Array:
+        chosen: Array = self.chances(points, own).argmax(axis=1)
+        return chosen
+
+    def chances(self, points: Array, own: Array | None = None) -> Array:
         """Let the nearest members vote. `own` is each point's place among them, to leave out."""
         count = min(N_VOTERS, len(self.members) - 1)
         unit = unit_rows(points).astype(np.float32)
@@ -28,5 +32,5 @@ class Neighbours:
         votes = np.zeros((len(points), self.labels.max() + 1))
         weights = neighbour_weights(cosines) + 1e-9 / np.arange(1, count + 1)
         np.add.at(votes, (np.arange(len(points))[:, None], self.labels[nearest]), weights)
-        chosen: Array = votes.argmax(axis=1)
-        return chosen
+        shares: Array = votes / votes.sum(axis=1, keepdims=True)
+        return shares

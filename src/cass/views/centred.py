@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from cass.prepare.centring import Centring
 from cass.prepare.rows import map_rows
 from cass.views.linear import Linear
-from cass.views.view import N_DIRECTIONS, Features, Sight, Space, Study
+from cass.views.view import N_DIRECTIONS, FittedView, Space, Study
 
 WHITENING = 1e-2
 
@@ -18,7 +18,6 @@ class Centred:
     """With `leading`, only the few strongest directions are kept, and they are not whitened."""
 
     leading: bool = False
-    features: Features | None = None
 
     @property
     def name(self) -> str:
@@ -30,8 +29,8 @@ class Centred:
             return "the few strongest ways in which they differ from the mean"
         return "all the ways in which they differ from the mean"
 
-    def see(self, study: Study) -> Sight | None:
-        samples, _, projection = Linear(None, features=self.features).axes(study)
+    def fit(self, study: Study) -> FittedView | None:
+        samples, projection = study.samples, Linear(None).axes(study)[1]
         if len(projection.shares) < LEAST_RANK:
             return None
         coordinates = study.shared(
@@ -39,4 +38,4 @@ class Centred:
         )
         count = study.n_directions(10 if self.leading else N_DIRECTIONS)
         centring = Centring.fit(coordinates, count, None if self.leading else WHITENING)
-        return study.signed_sight(Space(projection, None, self.features, centring), coordinates)
+        return study.centred_view(Space(projection, centring=centring), coordinates)

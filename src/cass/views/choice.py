@@ -1,16 +1,22 @@
 """From the parameter `views` to the views that look at some samples."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
 from typing import Literal, TypeAlias
 
 from cass.runtime.arrays import Matrix
 from cass.views import VIEW_NAMES
 from cass.views.affine import Affine
 from cass.views.centred import Centred
-from cass.views.counts import CountWeights, is_sparse
+from cass.views.counts import CountWeights
+from cass.views.kind import Kind
 from cass.views.linear import WHITENINGS, Linear
 from cass.views.logarithmic import Logarithmic
+from cass.views.preprocessed import Preprocessed
+from cass.views.ranges import Ranges
+from cass.views.ranks import Ranked
+from cass.views.spectra import derivative_view, snv_view
 from cass.views.standardised import Standardised
 from cass.views.transformed import Transformed, Transformer
 from cass.views.view import View
@@ -20,6 +26,14 @@ Views: TypeAlias = Choice | Sequence[Choice]
 
 # In so few features, lines that miss the origin are as likely as lines through it.
 MAX_FEATURES_TO_TRY_AFFINE = 2
+
+_PLAIN: dict[str, View] = {
+    view.name: view
+    for view in (
+        *(Centred(), Centred(leading=True)),
+        *(Affine(), Standardised(), Ranges(), Logarithmic(), Ranked()),
+    )
+}
 
 
 @dataclass(frozen=True)
@@ -75,27 +89,43 @@ def check_views(views: Views, settings: LinearSettings, *, exact: bool) -> tuple
     return tuple(checked)
 
 
-def make_views(choices: Sequence[str | View], linear: list[Linear], samples: Matrix) -> list[View]:
-    """Put the views that the names stand for in their place."""
-    named: dict[str, Sequence[View]] = {
-        "linear": linear,
-        "centred": [Centred()],
-        "leading": [Centred(leading=True)],
-        "affine": [Affine()],
-        "standardised": [Standardised()],
-        "logarithmic": [Logarithmic()],
-    }
+def make_views(
+    choices: Sequence[str | View], linear: list[Linear], samples: Matrix, kind: Kind | None = None
+) -> list[View]:
+    """Put the views that the names stand for in their place. `kind` is found if not given."""
+    kind = kind or Kind.of(samples)
+    weights = cache(lambda: CountWeights.fit(samples))
 
-    def expand(choice: str | View) -> Iterator[View]:
+    def named(name: str, *, auto: bool) -> Sequence[View]:
+        if name == "proportions":
+            words = name, "their proportions, whatever their totals"
+            return [Preprocessed(Centred(leading=True), weights(), words)]
+        if name in ("snv", "derivative"):
+            return [snv_view() if name == "snv" else derivative_view(samples.shape[1])]
+        views = linear if name == "linear" else [_PLAIN[name]]
+        if kind.counts:
+            return [Preprocessed(view, weights()) for view in views]
+        if kind.table is None or (name in ("linear", "affine") and not auto):
+            return views
+        # The other views of a table see flat subspaces that miss the origin.
+        views = [view for view in views if not (isinstance(view, Linear) and view.affine)]
+        return [Preprocessed(view, kind.table) for view in views]
+
+    def expand(choice: str | View) -> Sequence[View]:
         if not isinstance(choice, str):
-            yield choice
-        elif choice != "auto":
-            yield from named[choice]
-        elif is_sparse(samples):  # A sparse sample's length says only how much was counted.
-            weights = CountWeights.fit(samples)
-            yield from (replace(view, features=weights) for view in linear)
-            yield from (Centred(leading, weights) for leading in (False, True))
-        else:
-            yield from (view for views in named.values() for view in views)
+            return [choice]
+        names = _usual_names(kind) if choice == "auto" else [choice]
+        return [view for name in names for view in named(name, auto=choice == "auto")]
 
     return [view for choice in choices for view in expand(choice)]
+
+
+def _usual_names(kind: Kind) -> list[str]:
+    names = ["linear", "centred", "leading"]
+    if kind.table is not None:
+        names += ["standardised", "ranges", "logarithmic", "ranks"]
+    elif not (kind.sparse or kind.counts):  # There a sample's length says only how much was seen.
+        names += ["affine", "standardised", "logarithmic"]
+    if kind.smooth:
+        return [*names, "snv", "derivative"]
+    return [*names, "proportions"] if kind.amounts and not kind.counts else names

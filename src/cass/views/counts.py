@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from cass.runtime.arrays import Array, Matrix
+from cass.runtime.linalg import nonzero
 
 # Samples with a larger share of zeros are sparse, however they are stored.
 SPARSE_SHARE = 0.85
@@ -18,20 +19,43 @@ def is_sparse(samples: Matrix) -> bool:
 
 @dataclass(frozen=True)
 class CountWeights:
-    """log(1 + x), times the column's inverse document frequency."""
+    """log(1 + x), times the column's inverse document frequency.
+
+    With a `total`, each sample is first scaled to sum to that.
+    """
 
     rarities: Array
+    total: float | None = None
 
     @classmethod
-    def fit(cls, samples: Matrix) -> "CountWeights | None":
-        """None unless the samples are counts: whole numbers, and none below 0."""
-        counts = sp.csr_array(samples)
-        if (counts.data < 0).any() or (counts.data != np.round(counts.data)).any():
-            return None
-        occurrences = np.bincount(counts.indices[counts.data > 0], minlength=counts.shape[1])
-        return cls(1 + np.log((1 + counts.shape[0]) / (1 + occurrences)))
+    def fit(cls, samples: Matrix) -> "CountWeights":
+        """The total is the typical one, in units of a small entry, so that no scale matters."""
+        counts = _stored(samples).clip(min=0)
+        present = counts.ravel()[counts.ravel() > 0]
+        if sp.issparse(samples):
+            occurrences = np.bincount(samples.indices[counts > 0], minlength=samples.shape[1])
+        else:
+            occurrences = np.count_nonzero(counts, axis=0)
+        small = np.quantile(present[:: len(present) // 10**5 + 1], 0.1) if len(present) else 1
+        total = float(np.median(_with_entries(samples, counts).sum(axis=1)) / small)
+        return cls(1 + np.log((1 + samples.shape[0]) / (1 + occurrences)), max(total, 1))
 
     def __call__(self, block: Matrix) -> Matrix:
-        weighted = sp.csr_array(block, dtype=float, copy=True)
-        weighted.data = np.log1p(np.maximum(weighted.data, 0)) * self.rarities[weighted.indices]
-        return weighted
+        counts = _stored(block).clip(min=0).astype(float, copy=False)
+        if self.total is not None:
+            factors = self.total / nonzero(_with_entries(block, counts).sum(axis=1))
+            sparse = sp.issparse(block)
+            counts *= np.repeat(factors, np.diff(block.indptr)) if sparse else factors[:, None]
+        rarities = self.rarities[block.indices] if sp.issparse(block) else self.rarities
+        return _with_entries(block, np.log1p(counts) * rarities)
+
+
+def _stored(samples: Matrix) -> Array:
+    entries: Array = samples.data if sp.issparse(samples) else samples
+    return entries
+
+
+def _with_entries(samples: Matrix, entries: Array) -> Matrix:
+    if not sp.issparse(samples):
+        return entries
+    return sp.csr_array((entries, samples.indices, samples.indptr), samples.shape)

@@ -12,7 +12,7 @@ from cass.prepare.rows import dense, map_rows
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.checks import check_count
 from cass.runtime.linalg import nonzero
-from cass.views.view import Sight, Space, Study, View, project
+from cass.views.view import FittedView, Space, Study, View, project
 
 SIDE = 32  # Pictures are scaled to about SIDE² pixels.
 N_ANGLES = 12
@@ -22,7 +22,7 @@ CELLS = (2, 4)
 WHITENINGS = (2e-3, 2e-2)
 
 # The eight views of plain pixels make the same mistakes, and would outvote these four by number.
-SAY = 4
+PRIOR = 4
 
 _BLOCK = 64  # pictures whose channels fit in the cache
 
@@ -112,7 +112,7 @@ class Gradients:
     def description(self) -> str:
         return f"the directions of their edges ({self.name})"
 
-    def see(self, study: Study) -> Sight:
+    def fit(self, study: Study) -> FittedView:
         if study.samples.shape[1] != prod(self.edges.shape):
             raise ValueError(
                 f"Pictures of shape {self.edges.shape} have {prod(self.edges.shape):,} values, "
@@ -125,5 +125,5 @@ class Gradients:
 
         projection, coordinates = study.shared(self.edges, fit)
         centring = Centring.fit(coordinates, count, self.whitening)
-        sight = study.signed_sight(Space(projection, None, self.edges, centring), coordinates)
-        return replace(sight, say=SAY)
+        fitted = study.centred_view(Space(projection, None, self.edges, centring), coordinates)
+        return replace(fitted, prior=PRIOR)

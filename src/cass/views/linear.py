@@ -9,8 +9,7 @@ from cass.prepare.copies import Copies
 from cass.prepare.lines import reopen_lines
 from cass.prepare.projection import Lift, Projection
 from cass.prepare.rows import map_rows
-from cass.runtime.arrays import Matrix
-from cass.views.view import N_DIRECTIONS, Features, Sight, Space, Study
+from cass.views.view import N_DIRECTIONS, FittedView, Space, Study
 
 # Faces do best at the first, where lighting loses its weight, and digits at the others.
 WHITENINGS = (1e-3, 3e-2, 1e-1)
@@ -31,8 +30,7 @@ class Linear:
     affine: bool = False
     normalize: bool = True
     entrywise: bool = False
-    features: Features | None = None
-    say: float = 1.0
+    prior: float = 1.0
     name: ClassVar[str] = "linear"
 
     @property
@@ -41,27 +39,24 @@ class Linear:
             return "the flat subspaces that they lie near"
         return "their directions through the origin"
 
-    def see(self, study: Study) -> Sight:
-        samples, copies, projection = self.axes(study)
+    def fit(self, study: Study) -> FittedView:
+        samples, (copies, projection) = study.samples, self.axes(study)
         points = map_rows(lambda block: projection(block, self.whitening), samples, copies.distinct)
-        space = Space(projection, self.whitening, self.features)
-        return Sight(
-            space, copies, points, points @ projection.axes.T if self.entrywise else None, self.say
-        )
+        space = Space(projection, self.whitening)
+        solver_points = points @ projection.axes.T if self.entrywise else None
+        return FittedView(space, copies, points, solver_points, self.prior)
 
-    def axes(self, study: Study) -> tuple[Matrix, Copies, Projection]:
-        """The features, their copies and their leading directions, which all whitenings share."""
+    def axes(self, study: Study) -> tuple[Copies, Projection]:
+        """The copies and the leading directions, which all whitenings share."""
 
-        def fit() -> tuple[Matrix, Copies, Projection]:
-            samples = study.samples if self.features is None else self.features(study.samples)
+        def fit() -> tuple[Copies, Projection]:
+            samples = study.samples
             rows, count = np.arange(samples.shape[0]), self.n_components
             lift = Lift.fit(samples, rows, affine=self.affine, normalize=self.normalize)
             copies = reopen_lines(samples, study.copies(samples, lift), lift)
             if count == "auto":
                 count = min(max(10 * (study.n_clusters or 0), N_DIRECTIONS), MAX_DIRECTIONS)
             rough = self.n_components == "auto"
-            return samples, copies, Projection.fit(samples, copies.distinct, lift, count, rough)
+            return copies, Projection.fit(samples, copies.distinct, lift, count, rough)
 
-        return study.shared(
-            (self.n_components, self.affine, self.normalize, id(self.features)), fit
-        )
+        return study.shared((self.n_components, self.affine, self.normalize), fit)

@@ -8,9 +8,9 @@ import numpy as np
 from cass.prepare.rows import column_spreads, dense, spread_evenly
 from cass.runtime.arrays import Matrix
 from cass.runtime.linalg import nonzero
-from cass.views.affine import see_positions
+from cass.views.affine import fit_positions
 from cass.views.standardised import Scaling
-from cass.views.view import Sight, Study
+from cass.views.view import FittedView, Study
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Logarithmic:
     name: ClassVar[str] = "logarithmic"
     description: ClassVar[str] = "the logarithms of their values, scaled to the same spread"
 
-    def see(self, study: Study) -> Sight:
+    def fit(self, study: Study) -> FittedView:
         # The scale turns logarithmic at the lower quartile of a column's values that are not 0.
         sizes = np.sort(
             np.abs(dense(study.samples[spread_evenly(np.arange(len(study.rows)), 500)])), 0
@@ -39,4 +39,4 @@ class Logarithmic:
         before = Scaling(nonzero(sizes[quartile, np.arange(sizes.shape[1])].astype(float)))
         logarithms = np.arcsinh(before(study.samples))
         after = Scaling(column_spreads(logarithms))
-        return see_positions(study, after(logarithms), Logarithms(before, after))
+        return fit_positions(study, after(logarithms), Logarithms(before, after))

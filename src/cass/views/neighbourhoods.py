@@ -12,7 +12,7 @@ from cass.runtime.arrays import Array, Matrix
 from cass.runtime.checks import check_count
 from cass.views.affine import Affine
 from cass.views.linear import Linear
-from cass.views.view import Sight, Study, View
+from cass.views.view import FittedView, Study, View
 
 # How unlike two pixels may be and still be averaged, in typical distances between neighbours.
 # These and the whitenings were chosen on Salinas-A, Samson and a crop of Indian Pines.
@@ -20,8 +20,8 @@ TOLERANCES = {"neighbours": 1.5, "regions": 3.0}
 WHITENINGS = (1e-3, 1e-2)
 
 # Positions and single pixels give very stable cuts, which would outvote better ones. With this
-# much say they decide only where their clusters are clear.
-LESSER_SAY = 0.05
+# prior they decide only where their clusters are clear.
+LESSER_PRIOR = 0.05
 
 # Smoothed pixels are most like those beside them, so a graph of them all falls into fields, and
 # cannot tell which fields are of one material. max_samples="auto" therefore takes only this many.
@@ -44,7 +44,11 @@ def cube_views(shape: Sequence[int]) -> list[View | str]:
     flat = [
         Neighbourhoods(size, name, whitening) for name in TOLERANCES for whitening in WHITENINGS
     ]
-    return [*flat, Neighbourhoods(size, "neighbours", None), Linear(WHITENINGS[1], say=LESSER_SAY)]
+    return [
+        *flat,
+        Neighbourhoods(size, "neighbours", None),
+        Linear(WHITENINGS[1], prior=LESSER_PRIOR),
+    ]
 
 
 @dataclass(frozen=True)
@@ -64,24 +68,29 @@ class Neighbourhoods:
     def description(self) -> str:
         return f"their spectra, averaged over similar pixels nearby ({self.name})"
 
-    def see(self, study: Study) -> Sight:
+    def fit(self, study: Study) -> FittedView:
         assert self.smoothed is not None
         smoothed = replace(study, samples=self.smoothed[study.rows].astype(float))
         if self.whitening is None:
-            # In a noisy scene whitening magnifies mostly noise, and the positions regain their say.
-            say = max(LESSER_SAY, self._noise_share(smoothed.samples))
-            sight = replace(Affine().see(smoothed), say=say)
+            # In a noisy scene whitening magnifies mostly noise, so positions count again.
+            prior = max(LESSER_PRIOR, self._noise_share(smoothed.samples))
+            fitted = replace(Affine().fit(smoothed), prior=prior)
         else:
             # Whitening magnifies smoothed noise, by which a rule would recognise this scene's
             # fields. So it serves the graph, and new pixels are placed without it.
-            whitened = Linear(self.whitening, affine=True).see(smoothed).points
-            sight = replace(Linear(None, affine=True).see(smoothed), posed=whitened)
-        return replace(sight, space=replace(sight.space, smoothing=self.smoothing))
+            whitened = Linear(self.whitening, affine=True).fit(smoothed).points
+            fitted = replace(Linear(None, affine=True).fit(smoothed), solver_points=whitened)
+        return replace(fitted, space=replace(fitted.space, smoothing=self.smoothing))
 
     def _noise_share(self, smoothed: Matrix) -> float:
         """Of the scene's variance. That of the noise is half the square of a typical step."""
         noise = 0.5 / TOLERANCES[self.name] ** 2
         return noise / (noise + float(smoothed.var(axis=0).sum()))
+
+
+def smoothed_scene(view: View) -> Array | None:
+    """Every pixel of the scene as the view sees it, if it smooths."""
+    return view.smoothed if isinstance(view, Neighbourhoods) else None
 
 
 def survey(views: Sequence[str | View], source: Source) -> list[str | View]:

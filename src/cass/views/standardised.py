@@ -7,8 +7,8 @@ import scipy.sparse as sp
 
 from cass.prepare.rows import column_spreads
 from cass.runtime.arrays import Array, Matrix
-from cass.views.affine import see_positions
-from cass.views.view import Sight, Study
+from cass.views.affine import fit_positions
+from cass.views.view import FittedView, Study
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,6 @@ class Standardised:
     name: ClassVar[str] = "standardised"
     description: ClassVar[str] = "their positions, after scaling every column to the same spread"
 
-    def see(self, study: Study) -> Sight:
+    def fit(self, study: Study) -> FittedView:
         scaling = Scaling(column_spreads(study.samples))
-        return see_positions(study, scaling(study.samples), scaling)
+        return fit_positions(study, scaling(study.samples), scaling)

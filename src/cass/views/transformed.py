@@ -9,8 +9,8 @@ from sklearn.base import clone
 
 from cass.runtime.arrays import Matrix
 from cass.runtime.checks import check_finite
-from cass.views.affine import see_positions
-from cass.views.view import Sight, Study
+from cass.views.affine import fit_positions
+from cass.views.view import FittedView, Study
 
 
 @runtime_checkable
@@ -40,6 +40,6 @@ class Transformed:
     def description(self) -> str:
         return f"the features that {type(self.transformer).__name__} made of them"
 
-    def see(self, study: Study) -> Sight:
+    def fit(self, study: Study) -> FittedView:
         transformation = Transformation(clone(self.transformer, safe=False).fit(study.samples))
-        return see_positions(study, transformation(study.samples), transformation)
+        return fit_positions(study, transformation(study.samples), transformation)

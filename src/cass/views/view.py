@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
+from threading import Lock
 from typing import Protocol, TypeVar, cast, runtime_checkable
 
 import numpy as np
@@ -54,18 +55,18 @@ class Space:
 
 
 @dataclass(frozen=True)
-class Sight:
+class FittedView:
     """The samples as one view sees them: `points` has a row for each of `copies.distinct`.
 
-    `posed`, if given, are the same points in other coordinates, for the solver alone. `say`
-    multiplies the weight of the view's cuts.
+    `solver_points`, if given, are the same points in other coordinates, for the solver alone.
+    `prior` multiplies the weight of the view's cuts.
     """
 
     space: Space
     copies: Copies
     points: Array
-    posed: Array | None = None
-    say: float = 1.0
+    solver_points: Array | None = None
+    prior: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -80,14 +81,16 @@ class Study:
     n_clusters: int | None
     merge_near_copies: bool
     _done: dict[Hashable, object] = field(default_factory=dict, init=False)
+    _locks: dict[Hashable, Lock] = field(default_factory=dict, init=False)
 
     def take(self, chosen: Array) -> "Study":
         return replace(self, samples=self.samples[chosen], rows=self.rows[chosen])
 
     def shared(self, key: Hashable, work: Callable[[], Work]) -> Work:
         """The result of `work`, which is done for the first view that asks by this key."""
-        if key not in self._done:
-            self._done[key] = work()
+        with self._locks.setdefault(key, Lock()):
+            if key not in self._done:
+                self._done[key] = work()
         return cast(Work, self._done[key])
 
     def n_directions(self, least: int = N_DIRECTIONS) -> int:
@@ -99,12 +102,12 @@ class Study:
         near = self.merge_near_copies
         return collapse(samples, rows, lift, wanted, near=near, n_clusters=self.n_clusters)
 
-    def signed_sight(self, space: Space, coordinates: Array) -> Sight:
-        """The sight of a space with a centring, from what its projection gives."""
+    def centred_view(self, space: Space, coordinates: Array) -> FittedView:
+        """Finish a view whose space has a centring, from what its projection gives."""
         assert space.centring is not None
         points = space.centring(coordinates)
         copies = self.copies(points, Lift(True, np.zeros(points.shape[1]), 1.0))
-        return Sight(space, copies, points[copies.distinct])
+        return FittedView(space, copies, points[copies.distinct])
 
 
 @runtime_checkable
@@ -118,7 +121,7 @@ class View(Protocol):
     def description(self) -> str:
         """Completes "the samples were compared by …"."""
 
-    def see(self, study: Study) -> Sight | None:
+    def fit(self, study: Study) -> FittedView | None:
         """Fit the view. None means that it does not apply to such samples."""
 
 

@@ -12,9 +12,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from cass.graphs.communities import communities
+from cass.graphs.graph import Graph
 from cass.runtime.arrays import Array, Matrix
-from cass.vote.consensus import agreement, weight
-from cass.vote.graph_cuts import analyse
+from cass.vote.agreement import agreement
 
 # Eigenvalues are compared after adding this. From 0.01 to 0.03 the counts on faces and synthetic
 # subspaces hardly change; less favours 2, more favours many.
@@ -45,7 +45,7 @@ class Opinion:
         stability = agreement(labels, communities(sp.csr_array(few_links), 0.5))
         linked = many_links.sum(axis=1) > 0
         labels = np.where(linked, np.cumsum(np.bincount(labels, linked) > 0)[labels] - 1, -1)
-        values = analyse(many_links, 2 * int(labels.max()) + 2, 2, None).spectrum.values
+        values = Graph.of(many_links, 2 * int(labels.max()) + 2, 2, None).spectrum.values
         return cls(labels, stability, np.diff(np.log(values + COUNT_FLOOR)))
 
     @property
@@ -55,7 +55,7 @@ class Opinion:
 
 def score_counts(opinions: Sequence[Opinion], trusted: Sequence[bool]) -> dict[int, float]:
     """The best counts from 2 up, with positive scores. Only `trusted` views' clear gaps decide."""
-    weights = [weight(opinion.stability) for opinion in opinions]
+    weights = [(1.03 - opinion.stability) ** -2 for opinion in opinions]
     length = max(2, *(len(opinion.jumps) for opinion in opinions))
     jumps = np.array([np.pad(o.jumps, (0, length - len(o.jumps))) for o in opinions])[:, 1:]
     clear = np.where(jumps > CLEAR_JUMP, jumps, 0)[np.array(trusted)].max(axis=0, initial=0)

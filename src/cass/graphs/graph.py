@@ -1,0 +1,55 @@
+"""A graph together with its spectrum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from cass.graphs.communities import communities, contract
+from cass.graphs.spectrum import Spectrum, laplacian_spectrum
+from cass.runtime.arrays import Array, Matrix
+
+# Past this many clusters, k eigenvectors of a whole graph cost too much, and it is coarsened first,
+# at this resolution for each cluster. That leaves about four pieces a cluster.
+MANY_CLUSTERS = 100
+RESOLUTION = 2
+
+MOST_SPARE = 30  # eigenvectors beyond the first k, for the soft cut
+
+
+@dataclass(frozen=True)
+class Graph:
+    """If the graph was coarsened, the spectrum is that of its `pieces`."""
+
+    links: Matrix
+    spectrum: Spectrum
+    pieces: Array | None = None
+
+    @classmethod
+    def of(
+        cls, links: Matrix, n_clusters: int, min_size: float = 0, like: "Graph | None" = None
+    ) -> "Graph":
+        """Components under `min_size` are left out. `like` is a similar graph, to start from."""
+        count = n_clusters + min(n_clusters + 10, MOST_SPARE)
+        if n_clusters > MANY_CLUSTERS and sp.issparse(links) and links.shape[0] > 8 * n_clusters:
+            resolution = RESOLUTION * n_clusters
+            while (pieces := communities(links, resolution)).max() < 2 * n_clusters:
+                resolution *= 2
+            return cls(
+                links, laplacian_spectrum(contract(links, pieces), count, n_clusters), pieces
+            )
+        start = None if like is None else like.spectrum
+        return cls(
+            links, laplacian_spectrum(links, count, n_clusters + 1, min_size=min_size, like=start)
+        )
+
+    def by_point(self, values: Array) -> Array:
+        """From a row for each row of the spectrum's vectors, to one for each point."""
+        return values if self.pieces is None else values[self.pieces]
+
+    def volumes(self, labels: Array) -> tuple[Array, Array]:
+        """For each cluster, the weight of its links that stay inside it, and of all its links."""
+        links = sp.csr_array(self.links)
+        starts = np.repeat(labels + 1, np.diff(links.indptr))
+        inside = np.bincount(starts, links.data * (starts == labels[links.indices] + 1))
+        return inside[1:], np.bincount(starts, links.data)[1:]

@@ -1,0 +1,88 @@
+"""Measure a view's cuts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.stats import rankdata
+
+from cass.cuts.spectral import SPECTRAL
+from cass.cuts.way import Cut, Task
+from cass.graphs.graph import Graph
+from cass.runtime.arrays import Array
+from cass.runtime.linalg import nonzero, unit_rows
+from cass.vote.agreement import agreements
+from cass.vote.candidate import Measures
+
+EIGENVALUE_FLOOR = 0.01  # Smaller eigenvalues are all alike.
+TINY_SHARE = 0.1  # of the mean size. From 0.3 up, real clusters of uneven sizes suffer.
+EXPLAINED_FLOOR = 0.02
+
+
+def measure(task: Task, cuts: Sequence[Cut], ranks: Array | None) -> list[Measures]:
+    """`ranks` are the `column_ranks` of a table with few-valued columns."""
+    view, steady = task.view, stability(cuts)
+    gaps = [eigengap(graph.spectrum.values, task.n_clusters) for graph in task.graphs]
+
+    def of(cut: Cut) -> Measures:
+        labels, (leak, modularity) = view.copies.by_row(cut.labels), crossing(task.graphs[0], cut)
+        return Measures(
+            stability=steady,
+            eigengap=gaps[cut.graph],
+            fullness=fullness(labels, task.n_clusters),
+            leak=leak,
+            modularity=modularity,
+            coverage=len(view.points) / len(labels),
+            breadth=1.0 if ranks is None else breadth(ranks, labels),
+            gain=cut.gain,
+            prior=view.prior,
+        )
+
+    return [of(cut) for cut in cuts]
+
+
+def stability(cuts: Sequence[Cut]) -> float:
+    """The mean agreement between the spectral cuts of two graphs, or the two of the only one."""
+    spectral = np.array([cut.labels for cut in cuts if cut.way in SPECTRAL])
+    return float(agreements(*np.split(spectral, 2)).mean())
+
+
+def eigengap(values: Array, n_clusters: int) -> float:
+    if len(values) <= n_clusters:  # Each cluster is one sample and its copies.
+        return 1 / EIGENVALUE_FLOOR
+    cost, further = float(values[:n_clusters].mean()), float(values[n_clusters])
+    return (further + EIGENVALUE_FLOOR) / (cost + EIGENVALUE_FLOOR)
+
+
+def fullness(labels: Array, n_clusters: int) -> float:
+    sizes = np.maximum(np.bincount(labels[labels >= 0], minlength=n_clusters), 1)
+    shortfalls = np.minimum(1, sizes / (TINY_SHARE * len(labels) / n_clusters))
+    return max(float(np.prod(shortfalls)), 1e-100)
+
+
+def crossing(graph: Graph, cut: Cut) -> tuple[float, float]:
+    """The cut's leak and its modularity."""
+    inside, volumes = graph.volumes(cut.labels)
+    if np.count_nonzero(volumes) < 2:
+        return 1.0, 0.0
+    chance = np.sum((volumes / volumes.sum()) ** 2)
+    modularity = (inside.sum() / volumes.sum() - chance) / (1 - chance)
+    return float(np.mean(1 - inside / nonzero(volumes))), max(0.0, float(modularity))
+
+
+def column_ranks(table: Array) -> Array:
+    """Each column's ranks, centred and at unit length."""
+    ranks = rankdata(table, axis=0)
+    return unit_rows((ranks - ranks.mean(axis=0)).T).T
+
+
+def breadth(ranks: Array, labels: Array) -> float:
+    """The geometric mean, over all columns but the best, of the share of variance explained.
+
+    A column with few values cuts a graph into pieces, which are stable and have a wide gap. But
+    they say nothing of the other columns.
+    """
+    members = sp.csc_array((np.ones(len(labels)), labels + 1, np.arange(len(labels) + 1)))
+    explained = np.sum((members @ ranks) ** 2 / nonzero(np.bincount(labels + 1))[:, None], axis=0)
+    others = np.sort(explained)[: max(1, len(explained) - 1)]
+    return float(np.exp(np.log(others + EXPLAINED_FLOOR).mean()))

@@ -1,0 +1,75 @@
+"""How far to rely on a partition as a whole, and on each of its labels."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from cass.runtime.arrays import Array, Matrix
+from cass.runtime.linalg import nonzero
+from cass.vote.agreement import agreements
+from cass.vote.ballot import Ballot
+from cass.vote.verdict import Verdict
+
+# Under the weights themselves the winner would mostly agree with itself. This power of them lets
+# every view be heard.
+FLATTENING = 0.4
+
+N_STEPS = 3  # of the walk from a sample
+
+
+def flattened(weights: Array) -> Array:
+    flat: Array = weights**FLATTENING
+    return flat / float(flat.sum())
+
+
+def mean_agreement(ballot: Ballot, labels: Array) -> float:
+    alike = agreements(ballot.cuts, labels[None])[:, 0]
+    return float(np.clip(alike @ flattened(ballot.weights), 0, 1))
+
+
+def judge(ballot: Ballot, labels: Array) -> Verdict:
+    """Trust is the cuts' mean agreement with the labels, times their mean modularity."""
+    if labels.max() < 1:
+        return Verdict(1.0, "All samples are in one cluster, so there was nothing to compare.")
+    alike = mean_agreement(ballot, labels)
+    apart = float(
+        [each.measures.modularity for each in ballot.candidates] @ flattened(ballot.weights)
+    )
+    views = list(ballot.view_weights)
+    source = (
+        f"{len(views)} views of the data" if views[1:] else f"one view of the data ({views[0]})"
+    )
+    return Verdict(
+        min(1.0, alike * apart),
+        f"They were compared with {len(ballot.candidates)} partitions from {source}. Those agree "
+        f"with them at {alike:.2f} of 1, and keep similar samples together at {apart:.2f} of 1.",
+    )
+
+
+def confidence(ballot: Ballot, labels: Array) -> Array:
+    """How well each sample's cluster matches its group in each cut, and holds a walk from it."""
+    sure = overlap(ballot.cuts, flattened(ballot.weights), labels)
+    for graph in ballot.graphs[:1]:
+        sure *= _staying(graph.links, graph.nodes, labels)
+    return np.where(labels >= 0, np.sqrt(sure.clip(0, 1)), 0)
+
+
+def overlap(cuts: Array, weights: Array, labels: Array) -> Array:
+    """For each sample, the mean Jaccard index of its cluster and its group in each cut."""
+    total, own = np.zeros(len(labels)), labels + 1
+    for cut, weight in zip(cuts + 1, weights, strict=True):
+        cells = own * (int(cut.max()) + 1) + cut
+        both = np.bincount(cells)[cells]
+        total += weight * both / (np.bincount(own)[own] + np.bincount(cut)[cut] - both)
+    return total
+
+
+def _staying(links: Matrix, nodes: Array, labels: Array) -> Array:
+    """The chance that a short walk from each sample ends in its cluster."""
+    own = labels + 1
+    shares = 1 / np.bincount(nodes)[nodes]
+    reached = sp.csr_array((shares, (nodes, own)), dtype=np.float32).toarray()
+    degrees = nonzero(links.sum(axis=1))[:, None]
+    for _ in range(N_STEPS):
+        reached = links @ reached / degrees
+    staying: Array = reached[nodes, own]
+    return staying

@@ -1,0 +1,41 @@
+"""The one judgement of a partition, which the warning, the summary and the report all give."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+# On the real sets of the benchmarks, these are where the mean adjusted Rand index with the classes
+# passes 0.4 and 0.7.
+DOUBTFUL_BELOW = 0.5
+CLEAR_FROM = 0.8
+
+_HEADLINES = {
+    "clear": "The clusters are clear",
+    "plausible": "The clusters are plausible, but not the only way to divide these samples",
+    "doubtful": "The clusters are doubtful",
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`trust` is from 0 to 1. `basis` says in plain sentences what was compared."""
+
+    trust: float
+    basis: str
+
+    @property
+    def level(self) -> Literal["clear", "plausible", "doubtful"]:
+        shown = round(self.trust, 2)
+        return (
+            "doubtful" if shown < DOUBTFUL_BELOW else "plausible" if shown < CLEAR_FROM else "clear"
+        )
+
+    @property
+    def doubtful(self) -> bool:
+        return self.level == "doubtful"
+
+    @property
+    def headline(self) -> str:
+        return f"{_HEADLINES[self.level]} (trust {self.trust:.2f} of 1)."
+
+    def __str__(self) -> str:
+        return f"{self.headline} {self.basis}"

@@ -10,6 +10,7 @@ import click
 from cass import __version__
 from cass.cli.classify import classify
 from cass.cli.cluster import cluster
+from cass.cli.compare import compare
 from cass.cli.demo import demo
 from cass.cli.inspect import inspect
 from cass.cli.motion import motion
@@ -18,7 +19,7 @@ from cass.cli.reproduce import reproduce
 
 
 @click.group(
-    commands=[demo, cluster, motion, classify, predict, inspect, reproduce],
+    commands=[demo, cluster, motion, classify, compare, predict, inspect, reproduce],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="cass")

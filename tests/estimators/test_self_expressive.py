@@ -30,6 +30,8 @@ def test_a_function_gets_all_that_the_same_method_gets_when_built_in(function):
     built_in = LSR(3, alpha=0.5, random_state=0).fit(X)
     assert (ours.labels_ == built_in.labels_).all()
     assert ours.view_weights_ == pytest.approx(built_in.view_weights_, abs=1e-3)
+    assert ours.trust_ == pytest.approx(built_in.trust_, abs=1e-3)
+    assert ours.confidence_ == pytest.approx(built_in.confidence_, abs=1e-3)
     assert not ours.representation_.diagonal().any()
     assert clustering_accuracy(TRUTH, np.r_[ours.labels_, ours.predict(NEW)]) == 1
 

@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from cass.coefficients.method import Coefficients, Prepared
 from cass.estimators.base import SubspaceClusterer
-from cass.estimators.parameters import Affine, Affinity, Count, Limit, Outliers, Seed, Whitening
+from cass.estimators.parameters import Affine, Affinity, Limit, NClusters, Outliers, Seed, Whitening
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.checks import check_finite
 from cass.views.choice import Views
@@ -37,7 +37,7 @@ class SelfExpressive(SubspaceClusterer):
 
     def __init__(
         self,
-        n_clusters: Count = 8,
+        n_clusters: NClusters = 8,
         *,
         coefficients: Callable[[Array], Matrix] | None = None,
         views: Views = "auto",

@@ -106,7 +106,7 @@ def _trials(
     rests = [np.delete(np.arange(len(labels)), fold) for fold in folds]
     studies = [study.take(rest) if len(rest) < MAX_REFITTED else None for rest in rests]
 
-    def see(view: View, part: Study | None) -> tuple[Space, Array] | None:
+    def look(view: View, part: Study | None) -> tuple[Space, Array] | None:
         fitted = None if part is None else view.fit(part)
         return None if fitted is None else (fitted.space, map_rows(fitted.space, study.samples))
 
@@ -116,13 +116,13 @@ def _trials(
             yield Dictionary(space, metric, unit_rows(points @ metric), labels, level)
 
     def test(view: View, whole: tuple[Space, Array], fold: int) -> list[Explained]:
-        own, seen = folds[fold], see(view, studies[fold]) or whole
+        own, seen = folds[fold], look(view, studies[fold]) or whole
         made = dictionaries(*seen, rests[fold])
         return [each.explain(each.atoms[own], settings, own) for each in made]
 
     for done, view in enumerate(views):
         report("trying views", done, len(views))
-        if whole := see(view, study):
+        if whole := look(view, study):
             tests = map_blocks(partial(test, view, whole), range(N_FOLDS))
             final = dictionaries(*whole, np.arange(len(labels)))
             for dictionary, *parts in zip(final, *tests, strict=True):

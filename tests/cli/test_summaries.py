@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import polars as pl
 import pytest
@@ -6,6 +8,8 @@ from scipy.io import savemat
 import cass
 from cass.cli import clusterer, options, terminal
 from cass.estimators.names import METHODS, method_class
+from cass.explain.descriptions import describe
+from cass.vote.verdict import Verdict
 
 
 def test_distinctive_features_are_named_in_every_output(run, table, tmp_path):
@@ -17,6 +21,37 @@ def test_distinctive_features_are_named_in_every_output(run, table, tmp_path):
     assert done.json["distinctive_effects"][oak][0]["difference"] == "wider"
     assert "<bdi>&lt;i&gt;" in (tmp_path / "r.html").read_text(encoding="utf-8")
     assert f"{oak}: <i> [2Jtannin wider: " in run("cluster", "in.csv", "-k3").out
+
+
+def test_what_a_user_needs_comes_first_and_the_certificate_last(run, table):
+    lines = run("cluster", "spectra.csv", "--truth", "kind").out.splitlines()
+    headings = [line.split(":")[0] for line in lines if not line.startswith(" ")]
+    assert headings[:6] == ["Read", "Clusters", "Count", "Distinctive", "Trust", "Accuracy"]
+    assert headings[-4:] == ["Settings", "Certificate", "Time", "Wrote"]
+
+
+@pytest.mark.parametrize("noise", [0.01, 3])
+def test_one_verdict_drives_the_summary_the_report_and_the_warning(run, tmp_path, noise):
+    X, _ = cass.make_subspaces(3, n_samples=40, n_features=20, noise=noise, random_state=0)
+    np.save("x.npy", X)
+    done = run("cluster", "x.npy", "-k3", "--report", "r.html")
+    verdict = Verdict(run("cluster", "x.npy", "-k3", "--json").json["trust"], "")
+    assert verdict.level == ("doubtful" if noise > 1 else "clear")
+    assert verdict.headline in done.out
+    assert f">{verdict.headline}<" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert (verdict.headline in done.err) == verdict.doubtful == bool(done.err)
+
+
+def test_the_summary_and_the_report_show_the_same_figures_in_the_tables_units(run, tmp_path):
+    data = np.random.default_rng(0).normal(size=(90, 3)) + np.repeat(20 * np.eye(3), 30, axis=0)
+    pl.DataFrame(1000 + data, ["mass", "length", "depth"]).write_csv("in.csv")
+    out = run("cluster", "in.csv", "-k3", "-o", "out.npy", "--report", "r.html").out
+    labels = np.load("out.npy")
+    found = describe(cass.load_samples("in.csv"), labels).clusters[labels[0]][0]
+    assert found.own.median == pytest.approx(1000 + np.median(data[:30, 0]))
+    assert f"{labels[0]}: {found.text}" in out
+    page = re.sub("<[^>]*>", "", (tmp_path / "r.html").read_text(encoding="utf-8"))
+    assert "mass {}{}{}".format(*found.comparison) in page
 
 
 def test_unlabelled_pixels_are_not_scored(run):
@@ -31,7 +66,7 @@ def test_unlabelled_pixels_are_not_scored(run):
 
 def test_time_covers_reading_and_the_report(run, table, monkeypatch):
     """The clock stands still, except while the file is read and the page is made."""
-    import cass.report
+    from cass import report
 
     now = 0
 
@@ -45,7 +80,7 @@ def test_time_covers_reading_and_the_report(run, table, monkeypatch):
 
     monkeypatch.setattr(terminal, "_clock", lambda: now)
     monkeypatch.setattr(cass, "load_samples", taking(100, cass.load_samples))
-    monkeypatch.setattr(cass.report, "render_report", taking(20, lambda findings: ""))
+    monkeypatch.setattr(report, "write_report", taking(20, lambda *_, **__: None))
     out = run("cluster", "spectra.csv", "-k3", "--report", "r.html").out
     assert "120.0 s: reading 100.0, clustering 0.0, describing 0.0, writing 20.0" in out
 

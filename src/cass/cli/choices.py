@@ -3,26 +3,34 @@
 import math
 from typing import Any
 
-from cass.cli.summaries import listed
-from cass.cli.terminal import Summary
-
-# The chosen number of clusters is called clear if it scores this many times the next. Synthetic
-# subspaces lead by 6 and more; the counts that were wrong on faces and digits led by under 1.5.
-CLEAR_LEAD = 1.5
+from cass.cli.terminal import Summary, listed
 
 # Views with a smaller share of the vote than this would print as 0%, and are left to --json.
 LEAST_SHARE = 0.005
 
+_IN_WORDS = {
+    "method": "the method {}",
+    "n_components": "{} directions kept",
+    "whitening": "whitening at {}",
+    "n_candidates": "each sample expressed by its {} nearest",
+    "alpha": "a penalty (alpha) of {}",
+    "median_alpha": "a median penalty (alpha) of {}",
+    "affinity": "the affinity {}",
+    "affine": "subspaces that may miss the origin",
+}
+
 
 def add_fit(summary: Summary, model: Any) -> None:
-    """What a fitted clusterer found and chose."""
+    """How far to trust a fitted clusterer, and what it chose."""
     if model.n_clusters_scores_:
         _add_count(summary, model.n_clusters_scores_)
+    verdict = model._verdict
+    summary.add("Trust", f"{verdict.headline}\n{verdict.basis}", trust=verdict.trust)
     if hasattr(model, "agreement_") and model.n_clusters_ > 1:
-        line = f"{model.agreement_:.2f} of 1, between this split and the others that were tried"
-        summary.add("Agreement", line, agreement=model.agreement_)
+        summary.values["agreement"] = model.agreement_
     dimensions = [subspace.dimension for subspace in model.subspaces_]
-    summary.add("Dimensions", listed(dimensions), dimensions=dimensions)
+    line = f"{listed(dimensions)}: the independent ways in which each cluster's samples vary"
+    summary.add("Dimensions", line, dimensions=dimensions)
     add_settings(summary, model)
 
 
@@ -40,7 +48,9 @@ def add_settings(summary: Summary, model: Any) -> None:
         summary.add("Missing", f"{n_missing:,} values were not observed")
     _add_recall(summary, getattr(model, "candidate_recall_", 1.0))
     settings = _settings(model)
-    line = ", ".join(f"{name}={_shown(value)}" for name, value in settings.items())
+    line = ", ".join(
+        _IN_WORDS[name].format(_shown(each)) for name, each in settings.items() if each
+    )
     summary.add("Settings", line, settings=settings, n_missing=n_missing)
     _add_gap(summary, model)
 
@@ -53,12 +63,6 @@ def _add_count(summary: Summary, scores: dict[int, float]) -> None:
         summary.warnings.append("No clusters were found. Give -k to split the samples anyway.")
     elif others:
         line += f"; next best: {', '.join(map(str, others))}"
-        if scores[best] < CLEAR_LEAD * scores[others[0]]:
-            line += " (the evidence is weak)"
-            summary.warnings.append(
-                f"The evidence for {best} clusters is weak: {others[0]} is nearly as plausible. "
-                "Give -k if you know the number."
-            )
     summary.add("Count", line, alternatives=others)
 
 
@@ -79,7 +83,7 @@ def _add_recall(summary: Summary, recall: float) -> None:
         summary.add("Candidates", f"an approximate search {found}")
     if recall < TARGET_RECALL:
         summary.warnings.append(
-            f"The search for candidates {found}, so the graph misses links, which the worst gap "
+            f"The search for candidates {found}, so the graph misses links, which the certificate "
             "does not show. Fewer samples (--max-samples) make the search more exact."
         )
 
@@ -95,8 +99,9 @@ def _add_gap(summary: Summary, model: Any) -> None:
     elif len(model.view_weights_) > 1:
         covered += ", in every view that voted"
     gap = float(model.dual_gap_.max())
-    line = f"{gap:.1e} of the objective" if gap else "0"
-    summary.add("Worst gap", f"{line}, for {covered}", worst_gap=gap, certificate=covered)
+    closeness = f"to within {100 * gap:.2g} % of the optimum" if gap else "exactly"
+    line = f"solved {closeness}: {covered}\nthis vouches for the arithmetic, not for the clusters"
+    summary.add("Certificate", line, worst_gap=gap, certificate=covered)
 
 
 def _settings(model: Any) -> dict[str, Any]:

@@ -1,9 +1,10 @@
 """The lines of a summary on what was read, and on the clusters that were found."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from cass.cli.terminal import Summary
+from cass.cli.choices import add_fit
+from cass.cli.terminal import Summary, listed
 
 if TYPE_CHECKING:
     from cass.explain.descriptions import Descriptions
@@ -11,7 +12,6 @@ if TYPE_CHECKING:
     from cass.read import Dataset
     from cass.runtime.arrays import Array
 
-MAX_LISTED = 40
 # The clusters whose distinctive features are printed. --json has them all.
 MAX_DESCRIBED = 20
 _MEDIANS = "a cluster's median (10th to 90th percentile)"
@@ -29,6 +29,22 @@ def add_input(summary: Summary, dataset: "Dataset") -> None:
     line = dataset.description
     summary.announce("Read", line, read=line, n_samples=n_samples, n_features=math.prod(shape))
     summary.lap("reading")
+
+
+def add_clustering(
+    summary: Summary, dataset: "Dataset", model: Any, encoded: "Dataset | None" = None
+) -> "Descriptions":
+    """Say all about a fitted `model`. `dataset` is as read, and `encoded` as fitted."""
+    from cass.encode.encoder import EXAMPLES
+
+    add_labels(summary, model.labels_, model.n_clusters_, dataset.truth)
+    add_fit(summary, model)
+    if model._verdict.doubtful and (encoded or dataset).image_shape is not None:
+        summary.warnings.append(
+            "Photographs of objects or scenes seldom cluster by their pixels; for those, try "
+            f"--encoder {EXAMPLES['pictures']}"
+        )
+    return add_distinctive(summary, dataset, model.labels_)
 
 
 def add_labels(summary: Summary, labels: "Array", n_clusters: int, truth: "Array | None") -> None:
@@ -60,8 +76,7 @@ def add_distinctive(summary: Summary, dataset: "Dataset", labels: "Array") -> "D
     summary.values["distinctive"] = [[each.name for each in features] for features in clusters]
     summary.values["distinctive_effects"] = [
         [
-            {"name": each.name, "difference": each.difference, "effect": each.effect}
-            | {"text": each.text}
+            {key: getattr(each, key) for key in ("name", "difference", "effect", "text")}
             for each in features
         ]
         for features in clusters
@@ -80,18 +95,4 @@ def add_distinctive(summary: Summary, dataset: "Dataset", labels: "Array") -> "D
 
 
 def suggest_encoder(summary: Summary, encoded: "Dataset") -> None:
-    """Add to a warning of poor clusters that photographs need an encoder."""
-    from cass.encode.encoder import EXAMPLES
-    from cass.explain.doubts import reason_to_doubt
-
-    doubts = [i for i, warning in enumerate(summary.warnings) if reason_to_doubt([warning])]
-    if doubts and encoded.image_shape is not None:
-        summary.warnings[doubts[0]] += (
-            " Photographs of objects or scenes seldom cluster by their pixels; for those, try "
-            f"--encoder {EXAMPLES['pictures']}"
-        )
-
-
-def listed(items: list[int]) -> str:
-    shown = " ".join(map(str, items[:MAX_LISTED]))
-    return shown if len(items) <= MAX_LISTED else f"{shown} and {len(items) - MAX_LISTED:,} more"
+    """Nothing: `add_clustering` does this."""

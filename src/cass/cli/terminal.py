@@ -16,10 +16,14 @@ from cass.runtime.progress import watching
 
 # A log gets a line of progress this often, so a short run adds nothing to it.
 LOG_SECONDS = 60.0
+MAX_LISTED = 40
 
 _clock = time.perf_counter
 _MARGIN = 13
-_LAST = ("Time", "Wrote")
+# What a user needs comes first, and how it was computed last. Other headings go between the two.
+_FIRST = ("Clusters", "Count", "Distinctive", "Trust", "Labels", "Accuracy")
+SETTINGS = ("View", "Dimensions", "Sample", "Missing", "Candidates", "Settings", "Certificate")
+_LAST = (*SETTINGS, "Time", "Wrote")
 # Names come from people's files, and must not be able to steer the terminal.
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -72,8 +76,9 @@ class Summary:
             values = {**self.values, "warnings": self.warnings}
             click.echo(json.dumps(values, default=lambda value: value.tolist()))
         else:
-            for heading in sorted(self.lines, key=lambda heading: heading in _LAST):
-                if heading not in self._announced:
+            between = [heading for heading in self.lines if heading not in _FIRST + _LAST]
+            for heading in (*_FIRST, *between, *_LAST):
+                if heading in self.lines and heading not in self._announced:
                     self._print(heading)
         for warning in self.warnings:
             click.echo(f"cass: warning: {warning}", err=True)
@@ -81,6 +86,11 @@ class Summary:
     def _print(self, heading: str) -> None:
         text = _CONTROL.sub(" ", self.lines[heading]).replace("\n", "\n" + " " * _MARGIN)
         click.echo(f"{heading + ':':<{_MARGIN}}{text}")  # This also flushes.
+
+
+def listed(items: list[int]) -> str:
+    shown = " ".join(map(str, items[:MAX_LISTED]))
+    return shown if len(items) <= MAX_LISTED else f"{shown} and {len(items) - MAX_LISTED:,} more"
 
 
 def progress_bar(step: str = "starting") -> AbstractContextManager[None]:

@@ -41,6 +41,14 @@ def affinity(
         Samples labelled -1 come last. Within a cluster the order is random, but seeded.
     ax : Axes, optional
         Where to draw; a new figure by default.
+
+    Examples
+    --------
+    >>> import cass
+    >>> X, _ = cass.make_subspaces(3, random_state=0)
+    >>> model = cass.LSR(3, random_state=0).fit(X)
+    >>> ax = cass.plot.affinity(model.affinity_matrix_, model.labels_)
+    >>> ax.figure.savefig("affinity.png")
     """
     links: Any = sparse.csr_array(matrix) if sparse.issparse(matrix) else np.asarray(matrix)
     if links.ndim != 2 or links.shape[0] != links.shape[1]:

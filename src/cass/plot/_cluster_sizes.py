@@ -28,6 +28,13 @@ def cluster_sizes(
         only their range is given.
     ax : Axes, optional
         Where to draw; a new figure by default.
+
+    Examples
+    --------
+    >>> import cass
+    >>> ax = cass.plot.cluster_sizes([0, 0, 0, 1, 1, -1], dimensions=[2, 1])
+    >>> [text.get_text() for text in ax.texts]
+    ['1', '3', '2']
     """
     clusters, sizes = np.unique(as_labels(labels), return_counts=True)
     dimensions = None if dimensions is None else np.asarray(dimensions, dtype=int)

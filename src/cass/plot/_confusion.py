@@ -37,6 +37,12 @@ def confusion(truth: ArrayLike, labels: ArrayLike, *, ax: Axes | None = None) ->
         Samples labelled -1 match no class, and fill the last column.
     ax : Axes, optional
         Where to draw; a new figure by default.
+
+    Examples
+    --------
+    >>> import cass
+    >>> ax = cass.plot.confusion(["oak", "oak", "elm", "elm"], [1, 1, 0, 1])
+    >>> ax.figure.savefig("confusion.png")
     """
     names, class_of = named_classes(truth)
     labels = as_labels(labels, len(class_of))

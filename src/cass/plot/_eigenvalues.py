@@ -19,6 +19,12 @@ def eigenvalues(values: ArrayLike, n_clusters: int, *, ax: Axes | None = None) -
         A dashed line follows this many values.
     ax : Axes, optional
         Where to draw; a new figure by default.
+
+    Examples
+    --------
+    >>> import cass
+    >>> ax = cass.plot.eigenvalues([0, 0.01, 0.02, 0.4, 0.45], n_clusters=3)
+    >>> ax.figure.savefig("eigenvalues.png")
     """
     values = np.asarray(values, dtype=float)
     if values.ndim != 1:

@@ -34,6 +34,12 @@ def embedding(coordinates: ArrayLike, labels: ArrayLike, *, ax: Axes | None = No
     labels : array of shape (n_samples,)
     ax : Axes, optional
         Where to draw; a new figure by default.
+
+    Examples
+    --------
+    >>> import cass
+    >>> ax = cass.plot.embedding([[0, 0], [0, 1], [5, 5], [5, 6]], [0, 0, 1, 1])
+    >>> ax.figure.savefig("map.png")
     """
     coordinates = np.asarray(coordinates)
     if coordinates.ndim != 2 or coordinates.shape[1] == 0:

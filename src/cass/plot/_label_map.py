@@ -18,6 +18,12 @@ def label_map(labels: ArrayLike, shape: tuple[int, int], *, ax: Axes | None = No
     shape : (height, width)
     ax : Axes, optional
         Where to draw; a new figure by default.
+
+    Examples
+    --------
+    >>> import cass
+    >>> ax = cass.plot.label_map([0, 0, 1, 0, 1, -1], shape=(2, 3))
+    >>> ax.figure.savefig("label-map.png")
     """
     height, width = shape
     labels = as_labels(labels, height * width)

@@ -27,6 +27,13 @@ def tracks(tracks: ArrayLike, labels: ArrayLike, *, ax: Axes | None = None) -> A
     labels : array of shape (n_points,)
     ax : Axes, optional
         Where to draw; a new figure by default.
+
+    Examples
+    --------
+    >>> import cass
+    >>> right, down = [[0, 0], [1, 0], [2, 0]], [[5, 5], [5, 6], [5, 7]]
+    >>> ax = cass.plot.tracks([right, down], [0, 1])
+    >>> ax.figure.savefig("tracks.png")
     """
     tracks = np.asarray(tracks)
     if tracks.ndim != 3 or tracks.shape[1] == 0 or tracks.shape[2] != 2:

@@ -1,33 +1,39 @@
-"""Describe each cluster by its size, fit and features, and its typical and doubtful members."""
+"""Describe each cluster by its size and features, and its typical and doubtful members."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cass.explain.descriptions import Descriptions
 from cass.explain.feature import Feature
+from cass.explain.links import support
+from cass.explain.profiles import cluster_profiles
 from cass.explain.sampling import Indices
 from cass.plot._colours import cluster_colour
 from cass.report.classes import Classes
-from cass.report.findings import Findings
+from cass.report.findings import Findings, Partition
 from cass.report.pictures import THUMBNAIL_SIZE, thumbnail_uri
+from cass.runtime.arrays import Array
 
 # These bound the page: the clusters with a card, the pixels of all the cards' thumbnails together,
 # and the clusters in the table that follows.
 MAX_ILLUSTRATED = 100
-THUMBNAIL_PIXELS = 1_200_000
+THUMBNAIL_PIXELS = 1_000_000
 MAX_LISTED = 1000
 EXAMPLES = 4
+# A doubtful member's confidence is at least this far below that of the typical ones.
+LEAST_DOUBT = 0.05
 
 
 @dataclass(frozen=True)
 class Example:
     """One sample, shown to stand for its cluster."""
 
+    row: int
     name: str
-    share_inside: float  # of its links; NaN if it has none
+    confidence: float
     thumbnail: str | None
     text: str | None
 
@@ -39,74 +45,59 @@ class Cluster:
     label: int
     colour: str
     size: int
-    dimension: int
-    median_score: float
+    confidence: float  # the median
     main_class: tuple[str, float] | None  # the commonest true class, and its share
-    features: Sequence[Feature] | None
+    features: Sequence[Feature]
     mean_picture: str | None
     typical: list[Example]
     doubtful: list[Example]
 
 
-def describe_clusters(findings: Findings, classes: Classes | None = None) -> list[Cluster]:
-    """Describe the clusters in order; of very many, only the largest."""
-    labels = findings.labels
+def describe_clusters(
+    findings: Findings, partition: Partition, descriptions: Descriptions, classes: Classes | None,
+    room: float,
+) -> list[Cluster]:  # fmt: skip
+    """Describe the clusters in order; of very many, the largest. `room` scales the bounds."""
+    labels, confidence = partition.labels, np.nan_to_num(partition.confidence)
     present, sizes = np.unique(labels[labels >= 0], return_counts=True)
     largest = present[np.argsort(-sizes, kind="stable")].astype(int).tolist()
-    illustrated = largest[:MAX_ILLUSTRATED]
+    illustrated = largest[: math.ceil(room * MAX_ILLUSTRATED)]
     n_thumbnails = (2 * EXAMPLES + 1) * max(len(illustrated), 1)
-    side = min(THUMBNAIL_SIZE, math.isqrt(THUMBNAIL_PIXELS // n_thumbnails))
+    side = min(THUMBNAIL_SIZE, int(math.sqrt(room * THUMBNAIL_PIXELS / n_thumbnails)))
+    links = support(findings.model.affinity_matrix_, labels)
+    shape, images, texts = findings.image_shape, findings.images, findings.dataset.texts
+    means = cluster_profiles(findings.dataset.data, labels).mean if shape and largest else None
 
-    support = np.full(len(labels), np.nan)
-    support[findings.fitted] = findings.links.support[findings.fitted]
+    def example(row: int) -> Example:
+        thumbnail = None if images is None else thumbnail_uri(images[row], side)
+        text = None if texts is None else texts[row]
+        return Example(row, findings.name(row), confidence[row], thumbnail, text)
 
     def describe(label: int) -> Cluster:
         members = np.flatnonzero(labels == label)
-        best, worst = _extremes(members, support) if label in illustrated else ([], [])
+        best, worst = _extremes(members, confidence, links) if label in illustrated else ([], [])
+        mean = None if means is None or not best else means[label].reshape(shape)
         return Cluster(
             label=label,
             colour=cluster_colour(label),
             size=len(members),
-            dimension=findings.dimensions[label],
-            median_score=median_score(findings.scores[members]),
+            confidence=float(np.median(confidence[members])),
             main_class=None if classes is None else _main_class(members, classes),
-            features=None if findings.distinctive is None else findings.distinctive[label],
-            mean_picture=_mean_picture(label, findings, side) if best else None,
-            typical=[_example(index, findings, side) for index in best],
-            doubtful=[_example(index, findings, side) for index in worst],
+            features=descriptions.clusters[label],
+            mean_picture=None if mean is None else thumbnail_uri(mean, side),
+            typical=list(map(example, best)),
+            doubtful=list(map(example, worst)),
         )
 
-    return [describe(label) for label in sorted(largest[:MAX_LISTED])]
+    return [describe(label) for label in sorted(largest[: math.ceil(room * MAX_LISTED)])]
 
 
-def median_score(scores: NDArray[np.float64]) -> float:
-    """Return the median of the known scores, or NaN if there are none."""
-    known = scores[np.isfinite(scores)]
-    return float(np.median(known)) if len(known) else np.nan
-
-
-def _extremes(members: Indices, support: NDArray[np.float64]) -> tuple[list[int], list[int]]:
-    """Return the best-supported members and the worst, with no sample among both."""
-    if (in_graph := np.isfinite(support[members])).any():
-        members = members[in_graph]
-    ranked = members[np.argsort(-support[members], kind="stable")]
+def _extremes(members: Indices, confidence: Array, links: Array) -> tuple[list[int], list[int]]:
+    """The surest members, and the least sure. Links decide among those that show as equally so."""
+    ranked = members[np.lexsort((-links[members], -confidence[members].round(2)))]
     n_best = min(EXAMPLES, (len(ranked) + 1) // 2)
-    return ranked[:n_best].tolist(), ranked[n_best:][::-1][:EXAMPLES].tolist()
-
-
-def _example(index: int, findings: Findings, side: int) -> Example:
-    return Example(
-        findings.name(index),
-        findings.links.share_inside(index),
-        None if findings.images is None else thumbnail_uri(findings.images[index], side),
-        None if findings.texts is None else findings.texts[index],
-    )
-
-
-def _mean_picture(label: int, findings: Findings, side: int) -> str | None:
-    if findings.profiles is None or findings.image_shape is None:
-        return None
-    return thumbnail_uri(findings.profiles.mean[label].reshape(findings.image_shape), side)
+    best, worst = ranked[:n_best], ranked[n_best:][::-1][:EXAMPLES]
+    return best.tolist(), worst[confidence[worst] <= confidence[best[0]] - LEAST_DOUBT].tolist()
 
 
 def _main_class(members: Indices, classes: Classes) -> tuple[str, float] | None:

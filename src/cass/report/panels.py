@@ -29,62 +29,62 @@ class Panel:
     uri: str
 
 
-def scenes(findings: Findings) -> Iterator[Panel]:
+def scenes(findings: Findings, labels: Array) -> Iterator[Panel]:
     """Draw the clusters where they lie, if the samples are parts of a picture or a film."""
-    labels = findings.labels
-    if findings.map_shape is not None:
+    dataset = findings.dataset
+    if dataset.map_shape is not None:
         yield _panel(
             "Label map",
             "Each pixel has the colour of its cluster: good clusters form patches that follow "
             "the scene, not speckle.",
-            plot.label_map(labels, findings.map_shape, ax=_new_axes()),
+            plot.label_map(labels, dataset.map_shape, ax=_new_axes()),
         )
-    for still in findings.stills:
+    for still in findings.run.stills:
         yield _panel(
             f"Frame {still.frame}",
             "Each dot is a tracked point: points that move together should share a colour.",
             _draw_still(still, labels),
         )
-    if findings.tracks is not None:
+    if isinstance(dataset.data, np.ndarray) and dataset.data.ndim == 3:
         yield _panel(
             "Tracks",
             "Each line is the path of one point, ending in a dot: points that move together "
             "should share a colour.",
-            plot.tracks(findings.tracks, labels, ax=_new_axes()),
+            plot.tracks(dataset.data, labels, ax=_new_axes()),
         )
 
 
 def evidence(findings: Findings) -> Iterator[Panel]:
     """Draw the plots by which to judge the clusters."""
-    labels = findings.labels
-    if findings.truth is not None and (known := labelled(findings.truth)).any():
+    model, truth, fitted = findings.model, findings.dataset.truth, findings.fitted
+    labels, links = model.labels_, model.affinity_matrix_
+    if truth is not None and (known := labelled(truth)).any():
         yield _panel(
             "Agreement with the truth",
             "Each row counts where the samples of one true class went: full agreement is a dark "
             "diagonal and nothing else.",
-            plot.confusion(np.array(findings.truth[known].tolist()), labels[known], ax=_new_axes()),
+            plot.confusion(np.array(truth[known].tolist()), labels[known], ax=_new_axes()),
         )
     yield _panel(
         "Samples in each cluster",
         "A tiny cluster may be a few outliers. A good one has many more samples than dimensions, "
         "the independent ways in which its samples vary.",
-        plot.cluster_sizes(labels, findings.dimensions, ax=_new_axes()),
+        plot.cluster_sizes(labels, [each.dimension for each in model.subspaces_], ax=_new_axes()),
     )
-    links, fitted = findings.affinity, findings.sample_indices
-    if fitted is not None:
+    if len(fitted) < len(labels):
         links = links[fitted][:, fitted]
     yield _panel(
         "Links between samples",
         "Each row and each column is a sample, and darker means more strongly linked: good "
         "clusters are dark squares along the diagonal, with little outside them.",
-        plot.affinity(links, labels[findings.fitted], ax=_new_axes()),
+        plot.affinity(links, labels[fitted], ax=_new_axes()),
     )
-    if len(findings.eigenvalues):
+    if len(model.eigenvalues_):
         yield _panel(
             "Number of clusters",
             "Each dot near zero stands for one well-separated group, so a clear jump at the "
             "dashed line supports this number of clusters. Without one, others would do as well.",
-            plot.eigenvalues(findings.eigenvalues, int(labels.max()) + 1, ax=_new_axes()),
+            plot.eigenvalues(model.eigenvalues_, int(labels.max()) + 1, ax=_new_axes()),
         )
 
 

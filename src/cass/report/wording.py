@@ -21,11 +21,6 @@ def percent(share: float) -> str:
     return f"{100 * share:.0f}\N{NO-BREAK SPACE}%"
 
 
-def whole_percent(share: float) -> str:
-    """Format a share briefly, with a dash for an unknown one."""
-    return f"{100 * share:.0f}\N{NO-BREAK SPACE}%" if math.isfinite(share) else "–"
-
-
 def score(value: float) -> str:
     """Format a fit, with a dash for an unknown one. Fits of smooth spectra differ only near 1."""
     return f"{value:.{4 if 0.99 < value < 1 else 2}f}" if math.isfinite(value) else "–"

@@ -1,45 +1,80 @@
-// Each cluster's mean spectrum. A card's plot is drawn when it first comes into view.
-(() => {
-  "use strict";
+// Spectra. They are plain SVG with a viewBox, so that they scale to a phone and to paper.
 
-  const curves = JSON.parse(document.getElementById("curves").textContent);
-  if (!curves) return;
+const curves = JSON.parse(byId("curves").textContent);
+const PLOT = { width: 300, height: 160, left: 52, right: 284, top: 8, bottom: 126 };
 
-  const edge = ({ mean, deviation }, side) => mean.map((y, i) => (y === null ? null : y + side * deviation[i]));
-  const line = (y, style, more) => ({ x: curves.axis, y, mode: "lines", line: style, hoverinfo: "skip", ...more });
+function shape(tag, attributes, ...children) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
 
+function extent(values) {
+  const seen = values.filter((value) => value !== null);
+  const [low, high] = [Math.min, Math.max].map((pick) => seen.reduce((a, b) => pick(a, b), seen[0] ?? 0));
+  return low < high ? [low, high] : [low - 1, high + 1];
+}
+
+// Two to five round values within the range.
+function ticks([low, high]) {
+  const power = 10 ** Math.floor(Math.log10((high - low) / 5));
+  const step = power * [1, 2, 5, 10].find((each) => (high - low) / (each * power) < 5);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step);
+}
+
+function tickText(value) {
+  const round = Number(value.toPrecision(10));
+  const [plain, short] = [String(round), round.toExponential()];
+  return plain.length > 6 && short.length < plain.length ? short : plain;
+}
+
+const edge = ({ mean, deviation }, side) => mean.map((y, i) => (y === null ? null : y + side * deviation[i]));
+
+// Draw one curve over the mean of its cluster, or that mean over the mean of all.
+function plotCurve({ title, axis, clusters, overall }, label, own) {
+  const { width, height, left, right, top, bottom } = PLOT;
+  const curve = clusters[label];
   // All cards share one scale, so that they can be compared.
-  const edges = Object.values(curves.clusters).flatMap((curve) => [...edge(curve, -1), ...edge(curve, 1)]);
-  const range = [Math.min, Math.max].map((pick) => edges.filter((y) => y !== null).reduce((a, b) => pick(a, b)));
+  const edges = Object.values(clusters).flatMap((each) => [...edge(each, -1), ...edge(each, 1)]);
+  const [xRange, yRange] = [extent(axis), extent([...edges, ...(own?.y ?? [])])];
+  const scale = ([low, high], from, to) => (value) => (from + ((to - from) * (value - low)) / (high - low)).toFixed(1);
+  const [x, y] = [scale(xRange, left, right), scale(yRange, bottom, top)];
+  const points = (values, at = axis) => values.flatMap((value, i) => (value === null ? [] : [`${x(at[i])},${y(value)}`]));
+  const line = (name, list) => shape("polyline", { class: name, points: list.join(" ") });
+  const text = (words, attributes) => shape("text", { "text-anchor": "middle", ...attributes }, words);
 
-  function draw(box) {
-    const curve = curves.clusters[box.dataset.cluster];
-    const traces = [
-      line(edge(curve, -1), { width: 0 }, { connectgaps: true }),
-      line(edge(curve, 1), { width: 0 }, { connectgaps: true, fill: "tonexty", fillcolor: `${curve.colour}40` }),
-      line(curves.overall, { width: 1, color: "#5b6475", dash: "dot" }),
-      line(curve.mean, { width: 1.5, color: curve.colour }, { hoverinfo: "x+y" }),
-    ];
-    const axis = { automargin: true, fixedrange: true, zeroline: false, nticks: 5, gridcolor: "#eef0f4" };
-    const layout = {
-      margin: { l: 0, r: 4, t: 4, b: 0 },
-      font: { size: 10, color: "#5b6475", family: "system-ui, sans-serif" },
-      xaxis: { ...axis },
-      yaxis: { ...axis, range },
-      showlegend: false,
-      hovermode: "x",
-    };
-    Plotly.newPlot(box, traces, layout, { responsive: true, displayModeBar: false });
-  }
-
-  const watcher = new IntersectionObserver(
-    (entries) => {
-      for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
-        watcher.unobserve(target);
-        draw(target);
-      }
-    },
-    { rootMargin: "1500px" },
+  return shape(
+    "svg",
+    { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `Values along ${title}` },
+    ...ticks(yRange).flatMap((value) => [
+      line("grid", [`${left},${y(value)}`, `${right},${y(value)}`]),
+      text(tickText(value), { x: left - 4, y: y(value), dy: 3, "text-anchor": "end" }),
+    ]),
+    ...ticks(xRange).flatMap((value) => [
+      line("grid", [`${x(value)},${top}`, `${x(value)},${bottom + 3}`]),
+      text(tickText(value), { x: x(value), y: bottom + 14 }),
+    ]),
+    text(title, { class: "title", x: (left + right) / 2, y: height - 4 }),
+    text("value", { class: "title", transform: `translate(10 ${(top + bottom) / 2}) rotate(-90)` }),
+    curve ? line("band", [...points(edge(curve, -1)), ...points(edge(curve, 1)).reverse()]) : "",
+    own ? line("own", points(own.y, own.x)) : line("overall", points(overall)),
+    curve ? line("line", points(curve.mean)) : "",
   );
-  document.querySelectorAll(".curve").forEach((box) => watcher.observe(box));
-})();
+}
+
+function drawCurves() {
+  for (const box of document.querySelectorAll(`[data-chapter="${state.chapter}"] .curve:empty`)) {
+    box.append(plotCurve(curves[state.chapter], box.dataset.cluster));
+  }
+}
+
+function ownCurve(i) {
+  if (!curves[state.chapter] || !samples.values?.cells[i]) return [];
+  const { name, colour } = groupOf("cluster", i);
+  const own = { x: samples.values.axis, y: samples.values.cells[i] };
+  const box = element("div", "curve", plotCurve(curves[state.chapter], name.split(" ")[1], own));
+  box.style.color = colour;
+  return [element("h4", "", "Its curve, in black, and its cluster's"), box];
+}

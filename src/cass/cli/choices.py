@@ -15,7 +15,7 @@ _IN_WORDS = {
     "n_candidates": "each sample expressed by its {} nearest",
     "alpha": "a penalty (alpha) of {}",
     "median_alpha": "a median penalty (alpha) of {}",
-    "affinity": "the affinity {}",
+    "affinity": "{} links",
     "affine": "subspaces that may miss the origin",
 }
 
@@ -48,9 +48,7 @@ def add_settings(summary: Summary, model: Any) -> None:
         summary.add("Missing", f"{n_missing:,} values were not observed")
     _add_recall(summary, getattr(model, "candidate_recall_", 1.0))
     settings = _settings(model)
-    line = ", ".join(
-        _IN_WORDS[name].format(_shown(each)) for name, each in settings.items() if each
-    )
+    line = ", ".join(_in_words(name, each) for name, each in settings.items() if each)
     summary.add("Settings", line, settings=settings, n_missing=n_missing)
     _add_gap(summary, model)
 
@@ -115,5 +113,7 @@ def _settings(model: Any) -> dict[str, Any]:
     return {"method": type(model).__name__, **chosen}
 
 
-def _shown(value: object) -> str:
-    return f"{value:.3g}" if isinstance(value, float) else str(value)
+def _in_words(name: str, value: object) -> str:
+    if name == "affinity" and not isinstance(value, str):
+        return f"each sample's {value} strongest links kept"
+    return _IN_WORDS[name].format(f"{value:.3g}" if isinstance(value, float) else value)

@@ -48,6 +48,15 @@ def test_frames_of_twelve_bits_are_tracked(tmp_path):
     assert_allclose(median_shift(track_film(write_folder(tmp_path, deep))), [0.8, 0.3], atol=0.02)
 
 
+@pytest.mark.parametrize(("dtype", "offset", "gain"), [("u2", 29_000, 1), ("f4", -20, 0.01)])
+def test_thermal_frames_are_tracked_whatever_their_range(tmp_path, dtype, offset, gain):
+    for number, frame in enumerate(FRAMES[:6]):
+        values = (offset + gain * frame[:, :, 0].astype(float)).astype(dtype)
+        values[0, :2] = 0, 65_535  # a dead pixel and a hot one
+        Image.fromarray(values).save(tmp_path / f"{number}.tif")
+    assert_allclose(median_shift(track_film(tmp_path)), [0.8, 0.3], atol=0.02)
+
+
 def test_large_frames_are_reported_in_their_own_pixels(tmp_path):
     large = [cv2.resize(frame, (1600, 1200)) for frame in FRAMES[:6]]
     film = track_film(write_folder(tmp_path, large))

@@ -2,13 +2,15 @@
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import cache
 from pathlib import Path
 
 import cv2
 import numpy as np
 
-from cass.read.pictures.files import EXTENSIONS, inspect_picture, read_pixels
+from cass.prepare.rows import spread_evenly
+from cass.read.pictures.files import EXTENSIONS, Picture, inspect_picture, read_pixels
 from cass.read.pictures.folder import natural_order
 from cass.runtime.arrays import Array
 from cass.runtime.progress import report
@@ -17,6 +19,11 @@ _STAGE = "tracking"
 
 # A film's header only estimates its length. One with less than this share of it was cut short.
 _WHOLE_SHARE = 0.9
+
+# Frames that are not bytes share one scale, which this many of them set. It leaves out a share of
+# the pixels at each end, since a sensor has dead and hot ones.
+_N_SAMPLED = 8
+_CLIPPED = 0.001
 
 
 def read_frames(path: Path) -> Iterator[Array]:
@@ -60,8 +67,7 @@ def _in_folder(folder: Path) -> Iterator[Array]:
     if not files:
         raise ValueError(f"{folder} holds no frames: no PNG, JPEG, PGM, BMP, TIFF or WebP files.")
     first = inspect_picture(files[0], files[0].name)
-    # Cameras often use only 10 or 12 of a file's 16 bits.
-    white = float(np.nanmax(read_pixels(first)[0])) or 1.0
+    black_and_white = cache(lambda: _range_of(spread_evenly(np.array(files), _N_SAMPLED)))
     for count, file in enumerate(files, start=1):
         picture = inspect_picture(file, file.name)
         if picture.size != first.size:
@@ -69,8 +75,27 @@ def _in_folder(folder: Path) -> Iterator[Array]:
                 f"The frames differ in size: {first.name} is {first.size[1]}x{first.size[0]}, "
                 f"{picture.name} is {picture.size[1]}x{picture.size[0]}."
             )
-        frame = read_pixels(picture)[0]
+        frame = _read_frame(picture)
         if frame.dtype != np.uint8:
-            frame = np.nan_to_num(255 / white * frame).clip(0, 255).round().astype(np.uint8)
+            black, white = black_and_white()
+            frame = np.nan_to_num((frame - black) * (255 / (white - black or 1)))
+            frame = frame.clip(0, 255).round().astype(np.uint8)
         report(_STAGE, count, len(files))
         yield frame if frame.ndim == 3 else cv2.cvtColor(frame, cv2.COLOR_GRAY2RGB)
+
+
+def _read_frame(picture: Picture) -> Array:
+    """In grey, unless it has three bands."""
+    frame: Array = read_pixels(picture)[0]
+    return frame if frame.shape[2:] in ((), (3,)) else frame.mean(axis=2)
+
+
+def _range_of(files: Iterable[Path]) -> tuple[float, float]:
+    """The values to show as black and white. Cameras seldom fill a range, nor start at 0."""
+    ends = []
+    for file in files:
+        frame = _read_frame(inspect_picture(file, file.name))
+        if len(values := frame[~np.isnan(frame)]):
+            low, high = np.quantile(values, [_CLIPPED, 1 - _CLIPPED])
+            ends += [low, high] if low < high else [values.min(), values.max()]
+    return float(min(ends, default=0)), float(max(ends, default=0))

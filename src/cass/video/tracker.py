@@ -40,9 +40,11 @@ class Tracker:
         self._previous: Array = np.empty((0, 0), np.uint8)
 
     def advance(self, grey: Array) -> None:
-        if len(self.points):
+        if n_before := len(self.points):
             self._follow(grey)
-        if self.n_frames % SEARCH_INTERVAL == 0 and len(self.points) < MAX_POINTS:
+        # After a cut the search does not wait, so that a shot's tracks start with it.
+        due = self.n_frames % SEARCH_INTERVAL == 0 or 2 * len(self.points) < n_before
+        if due and len(self.points) < MAX_POINTS:
             self._add_corners(grey)
         self._previous = grey
         self.n_frames += 1

@@ -26,7 +26,21 @@ def test_a_film_is_segmented_and_its_tracks_can_be_given_again(run):
     assert "Frame 0" in Path("r.html").read_text(encoding="utf-8")
 
     assert run("motion", "tracks.csv", "-k3", "-o", "again.csv").code == 0
-    assert_array_equal(pl.read_csv("again.csv"), table.select("name", "cluster", "fit"))
+    assert_array_equal(
+        pl.read_csv("again.csv"), table.select("name", "cluster", "fit", "confidence")
+    )
+
+
+def test_a_cut_is_reported_and_each_shot_gets_its_own_motions(run):
+    write_film("clip.mp4", [*SCENE.frames(), *Scene(n_frames=20, seed=1).frames()][:35])
+    summary = run("motion", "clip.mp4", "-k3", "--json", "-o", "out.csv", "--report", "r.html").json
+    assert summary["cuts"] == [20]
+    assert "cut into 2 shots, at frame 20 " in summary["warnings"][0]
+    table = pl.read_csv("out.csv")
+    shot, frame = np.divmod(table["frame"].to_numpy(), 20)
+    truth = SCENE.truth(frame, table.select("x", "y").to_numpy())
+    found = table["cluster"].filter(truth >= 0)
+    assert cass.clustering_accuracy((truth + 3 * shot)[truth >= 0], found) > 0.97
 
 
 def still_film():

@@ -13,6 +13,7 @@ from sklearn.preprocessing import FunctionTransformer
 from sklearn.utils import estimator_checks
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
+from cass import ClusteringWarning
 from cass.estimators.motion import MotionSegmentation
 from cass.motion import window
 from cass.read import load_tracks
@@ -98,6 +99,24 @@ def test_auto_counts_the_motions(count):
     assert np.all(np.diff(list(model.n_clusters_scores_.values())) <= 0)
 
 
+@pytest.mark.parametrize(
+    ("n_bodies", "bounds", "count"),
+    [(3, (2, 4), 3), (3, (1, 2), 2), (1, (1, 4), 1), (7, (5, 8), 7)],
+)
+@pytest.mark.filterwarnings("ignore:The clusters are doubtful")
+def test_the_count_keeps_within_bounds(n_bodies, bounds, count):
+    model = fit(rigid_scene([40] * n_bodies)[0], bounds)
+    assert model.n_clusters_ == next(iter(model.n_clusters_scores_)) == count
+    assert bounds[0] <= min(model.n_clusters_scores_) <= max(model.n_clusters_scores_) <= bounds[1]
+
+
+def test_clean_motions_are_trusted_and_a_track_between_them_is_not(model):
+    assert model._verdict.level == "clear"
+    assert 0.9 < model.confidence_.min() <= model.confidence_.max() <= 1
+    confidence = fit(np.r_[TRACKS, (TRACKS[:3] + TRACKS[-3:]) / 2]).confidence_
+    assert confidence[100:].mean() < confidence[:100].min()
+
+
 def test_the_graph_is_certified_and_block_diagonal(model):
     assert (model.n_clusters_, model.n_clusters_scores_, model.n_missing_) == (2, {}, 0)
     assert 3 <= model.n_components_ <= 8
@@ -173,6 +192,7 @@ def test_tracks_seen_too_briefly_get_minus_one():
     assert len(caught) == 1
     assert_array_equal(model.labels_, np.where(unplaced, -1, TRUTH))
     assert_array_equal(np.isnan(model.scores_), unplaced)
+    assert_array_equal(model.confidence_ == 0, unplaced)
     assert_array_equal(model.affinity_matrix_.any(axis=0), ~unplaced)
 
 
@@ -187,8 +207,10 @@ def test_tracks_without_several_motions_are_called_weak(kind, n_clusters):
         "one body": rigid_scene([100])[0],
         "still": starts + 0 * steps,
     }[kind]
-    with pytest.warns(UserWarning, match="clusters are weak"):
+    with pytest.warns(ClusteringWarning, match="clusters are weak.* doubtful") as caught:
         model = fit(tracks, n_clusters)
+    assert len(caught) == 1
+    assert model.trust_ == model._verdict.trust < 0.2
     assert set(model.labels_) == set(range(model.n_clusters_))
 
 
@@ -198,6 +220,7 @@ def test_many_tracks_follow_a_pilot(monkeypatch):
     model = fit(tracks, 3)
     assert_array_equal(model.labels_, truth)
     assert model.representation_.any(axis=0).all()
+    assert model.confidence_.min() > 0.8
 
 
 def test_one_motion_and_as_many_as_tracks():
@@ -216,6 +239,8 @@ def test_one_motion_and_as_many_as_tracks():
         (TRACKS[:4], 5, "n_clusters=5 needs at least 5 distinct tracks"),
         (np.ones((10, 5, 2)), 2, "2 distinct tracks"),
         (np.full((10, 5, 2), np.nan), 2, "seen in 3 frames"),
+        (TRACKS, (4, 2), r"two bounds \(low, high\) in rising order; got \(4, 2\)"),
+        (TRACKS[:4], (5, 6), r"n_clusters=\(5, 6\) needs at least 5 distinct tracks"),
         (TRACKS, 0, "n_clusters must be a positive integer or 'auto'"),
     ],
 )
@@ -262,16 +287,18 @@ class Widened(MotionSegmentation):
         return super().fit(np.repeat(X, 2, axis=1))
 
 
-@pytest.mark.filterwarnings("ignore:The clusters are weak")
-@parametrize_with_checks([MotionSegmentation()], expected_failed_checks=lambda _: ODD_WIDTH_CHECKS)
+@pytest.mark.filterwarnings("ignore::cass.ClusteringWarning")
+@parametrize_with_checks(
+    [MotionSegmentation(random_state=0)], expected_failed_checks=lambda _: ODD_WIDTH_CHECKS
+)
 def test_scikit_learn_conventions(estimator, check):
     check(estimator)
 
 
-@pytest.mark.filterwarnings("ignore:The clusters are weak")
+@pytest.mark.filterwarnings("ignore::cass.ClusteringWarning")
 @pytest.mark.parametrize("name", ODD_WIDTH_CHECKS)
 def test_scikit_learn_conventions_at_even_width(name):
-    getattr(estimator_checks, name)("Widened", Widened())
+    getattr(estimator_checks, name)("Widened", Widened(random_state=0))
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,8 @@ def model():
 
 def test_motions_are_joined_across_windows(model):
     assert_array_equal(model.labels_, TRUTH)
+    assert model.trust_ > 0.8
+    assert np.median(model.confidence_) > 0.9
     assert model.n_missing_ == 120 * 700
     assert model.affinity_matrix_[::2, 1::2].sum() < 0.01 * model.affinity_matrix_.sum()
     assert model.representation_.any(axis=1).all()
@@ -35,7 +37,7 @@ def test_subspaces_span_the_whole_clip(model):
         assert distances[label == TRUTH].max() < distances[label != TRUTH].min() / 5
 
 
-@pytest.mark.parametrize("n_clusters", [3, "auto"])
+@pytest.mark.parametrize("n_clusters", [3, "auto", (2, 4)])
 def test_bodies_may_enter_and_leave(n_clusters):
     tracks, truth = long_scene(90, 560, life=560, n_motions=3)
     tracks[truth == 1, 200:] = tracks[truth == 2, :360] = np.nan
@@ -55,6 +57,7 @@ def test_brief_tracks_are_placed_between_the_sampled_frames_unless_too_short():
         model = fit(tracks)
     assert_array_equal(model.labels_, np.where(np.arange(60) == 4, -1, truth))
     assert_array_equal(np.isnan(model.scores_), model.labels_ < 0)
+    assert_array_equal(model.confidence_ > 0, model.labels_ >= 0)
 
 
 def test_a_track_without_company_gets_minus_one():

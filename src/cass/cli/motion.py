@@ -42,6 +42,7 @@ def motion(
 
     FILE is a film, a folder of frames, or tracks in pixels: a table with the columns track, frame,
     x and y, a points x frames x 2 array, or a tracker's output. The background is a motion too.
+    In a film with cuts, -k counts the motions of each shot.
     """
     summary, path = Summary(as_json), Path(file).expanduser()
     if save_tracks and save_tracks.suffix.lower() not in _TRACK_TABLES:
@@ -60,6 +61,7 @@ def motion(
     model = cass.MotionSegmentation(n_clusters, views=named, n_jobs=n_jobs, random_state=seed)
     writers = {"save_tracks": lambda path: _write_tracks(path, dataset)}
     fit_and_write(summary, model, dataset, columns=columns, stills=stills, writers=writers)
+    summary.values["cuts"] = model._cuts
     summary.show()
 
 

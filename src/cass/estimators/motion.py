@@ -12,16 +12,21 @@ from sklearn.utils.validation import validate_data
 
 from cass.graphs.spectrum import SPARE_EIGENVALUES
 from cass.motion.choice import VIEWS
+from cass.motion.clip import segment_clip
 from cass.motion.linear import SETTINGS
-from cass.motion.long_clip import is_long, segment_long_clip
 from cass.motion.result import Motions
 from cass.motion.search import Request
-from cass.motion.short_clip import segment_short_clip
+from cass.motion.shots import find_cuts
 from cass.motion.sightings import Sightings
 from cass.motion.window import MIN_FRAMES
-from cass.runtime.checks import check_choice, check_count, check_finite
+from cass.runtime.checks import check_choice, check_finite, count_bounds
+from cass.runtime.doubt import ClusteringWarning
 from cass.runtime.parallel import workers
 from cass.solvers.solution import warn_of_gaps
+from cass.vote.verdict import Verdict
+
+# The cuts of a film that a warning lists.
+_N_LISTED = 20
 
 
 class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
@@ -30,14 +35,15 @@ class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     Several views make graphs of the tracks. One expresses each whole track by the others under the
     trace Lasso, which suits a distant camera. The others compare tracks on the pairs of frames that
     they share, and hold under perspective. The cuts of all graphs vote, each by how well rigid
-    motions explain it. Long clips are taken in overlapping windows. The result does not depend on
-    the image's origin or size, on the order of the tracks, or on `n_jobs`.
+    motions explain it. Long clips are taken in overlapping windows, and a film with cuts shot by
+    shot. The result does not depend on the image's origin or size, on the order of the tracks, or
+    on `n_jobs`.
 
     Parameters
     ----------
-    n_clusters : int or "auto"
-        The number of motions, the background included. "auto" chooses from 2 to 6, and in a
-        long clip from 2 to 6 at a time.
+    n_clusters : int, (low, high) or "auto"
+        The number of motions in each shot, the background included, or its bounds. "auto" chooses
+        from 2 to 6, in a long clip from 2 to 6 at a time, and from 1 if there are several shots.
     views : "auto", a name, or a list of names
         The views that vote: "linear" (the trace Lasso), and the two-frame models "affine",
         "homography" and "epipolar". "auto" is all four. Where most tracks share their frames with
@@ -53,7 +59,13 @@ class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         The motions, numbered by first appearance. -1 marks a track seen in fewer than 3 frames,
         or in a long clip one that is seen along with too few others.
     n_clusters_ : int
-        The number of motions found.
+        The number of motions found, in all shots together.
+    trust_ : float
+        From 0 to 1: how far the motions as a whole can be relied on. It is high if the proposed
+        partitions agree with them, and they describe the tracks much better than one motion does.
+        A doubtful result gives a `ClusteringWarning`.
+    confidence_ : array of shape (n_tracks,)
+        From 0 to 1: how sure each label is, and 0 for the label -1.
     n_clusters_scores_ : dict
         The score of each count, best first. It is empty if the count was given.
     view_weights_ : dict
@@ -86,13 +98,25 @@ class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     In a long clip, a track's row of the two matrices holds its 24 largest entries in the window
     that sees most of it, and above 2,000 tracks the matrices are sparse. `embedding_` holds the
     windows' votes. `n_components_` and `eigenvalues_` are those of the most clearly cut window.
+    With several shots the matrices are likewise cut down, and `eigenvalues_` are of all shots.
+
+    Examples
+    --------
+    Forty points drift to the right, and the next forty weave upwards.
+
+    >>> import numpy as np, cass
+    >>> starts, t = np.random.default_rng(0).uniform(0, 200, (80, 1, 2)), np.arange(10)
+    >>> paths = np.repeat([np.c_[3 * t, 0 * t], np.c_[9 * np.sin(t), 2 * t]], 40, axis=0)
+    >>> model = cass.MotionSegmentation(2, random_state=0).fit(starts + paths)
+    >>> model.labels_[[0, 39, 40, 79]], model.trust_ > 0.8
+    (array([0, 0, 1, 1]), True)
     """
 
     views: str | Sequence[str] = "auto"  # Estimators pickled by version 0.1.0 lack it.
 
     def __init__(
         self,
-        n_clusters: int | Literal["auto"] = 2,
+        n_clusters: int | tuple[int, int] | Literal["auto"] = 2,
         *,
         views: str | Sequence[str] = "auto",
         n_jobs: int | None = -1,
@@ -114,19 +138,19 @@ class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         y
             Ignored.
         """
-        check_count(self.n_clusters, "n_clusters", also=["auto"])
+        low, high = count_bounds(self.n_clusters) or (2, None)
         views = self._check_views()
         sightings = X if isinstance(X, Sightings) else self._validate(X)
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
-        segment = segment_long_clip if is_long(sightings) else segment_short_clip
+        self._cuts = find_cuts(sightings)
         with workers(self.n_jobs):
-            result = segment(sightings, Request(self.n_clusters, views, seed))
+            result = segment_clip(sightings, self._cuts, Request(low, high, views, seed))
         self.n_features_in_ = 2 * sightings.n_frames
         self.n_missing_ = len(sightings) * sightings.n_frames - len(sightings.points)
         self._store(result, views)
         warn_of_gaps(result.gaps, SETTINGS.tol)
-        for doubt in self._doubts(result, sightings):
-            warnings.warn(doubt, UserWarning, stacklevel=2)
+        for doubt in self._doubts(result, sightings, low if high else 1):
+            warnings.warn(doubt, ClusteringWarning, stacklevel=2)
         return self
 
     def __sklearn_tags__(self) -> Any:
@@ -162,6 +186,7 @@ class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     def _store(self, result: Motions, views: Sequence[str]) -> None:
         self.labels_, self.scores_ = result.labels, result.scores
         self.subspaces_ = result.subspaces
+        self.trust_, self.confidence_ = result.trust, result.confidence
         self.n_clusters_, self.n_clusters_scores_ = len(result.subspaces), result.count_scores
         self.view_weights_ = {
             view: share for view, share in result.view_weights.items() if share or view in views
@@ -170,9 +195,21 @@ class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         self.representation_, self.affinity_matrix_ = result.representation, result.affinity
         self.eigenvalues_ = result.eigenvalues[: self.n_clusters_ + SPARE_EIGENVALUES]
         self.embedding_ = result.embedding
+        basis = (
+            "They were compared with one motion for all the tracks, and with the partitions that "
+            f"these views propose: {', '.join(self.view_weights_)}."
+        )
+        single = "All tracks are in one motion, and no division of them is known to do better."
+        self._verdict = Verdict(result.trust, basis if self.n_clusters_ > 1 else single)
 
-    def _doubts(self, result: Motions, sightings: Sightings) -> list[str]:
+    def _doubts(self, result: Motions, sightings: Sightings, least: int) -> list[str]:
         doubts, needed = [], min(MIN_FRAMES, sightings.n_frames)
+        if cuts := self._cuts:
+            listed = ", ".join(map(str, cuts[:_N_LISTED])) + ", …" * (len(cuts) > _N_LISTED)
+            doubts.append(
+                f"The film is cut into {len(cuts) + 1:,} shots, at frame{'s' * (len(cuts) > 1)} "
+                f"{listed} (counted from 0). Motions are found and counted within each shot."
+            )
         if brief := np.count_nonzero(sightings.lengths < needed):
             doubts.append(
                 f"{brief:,} of {len(sightings):,} tracks are seen in fewer than {needed} frames, "
@@ -183,11 +220,14 @@ class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
                 f"{lonely:,} of {len(sightings):,} tracks are seen along with too few others, "
                 "and get the label -1."
             )
-        if self.n_clusters != "auto" and self.n_clusters_ < self.n_clusters:
-            doubts.append(f"Only {self.n_clusters_} of {self.n_clusters} motions were found.")
+        if self.n_clusters_ < (wanted := least * (len(cuts) + 1)) and least > 1:
+            doubts.append(f"Only {self.n_clusters_} of {wanted} motions were found.")
         if result.weak:
             doubts.append(
                 f"The clusters are weak: {self.n_clusters_} motions describe the tracks hardly "
-                "better than one. The points may all move together, or follow no rigid motion."
+                "better than one. The points may all move together, or follow no rigid motion. "
+                f"{self._verdict.headline}"
             )
+        elif self._verdict.doubtful:
+            doubts.append(str(self._verdict))
         return doubts

@@ -45,9 +45,11 @@ TEMPERATURE = 0.2
 
 @dataclass(frozen=True)
 class Choice:
-    """The voted labels, the graph of the best proposal, and the best of the linear graphs."""
+    """The vote and its result, the graph of the best proposal, and the best linear graph."""
 
     labels: Array
+    proposals: Array
+    weights: Array
     view_weights: dict[str, float]
     graph: Graph
     linear: LinearGraph
@@ -86,6 +88,8 @@ def choose(
     best = sources[int(np.argmin(costs))]
     return Choice(
         labels,
+        np.array(proposals),
+        weights,
         {view: float(weights[names == view].sum()) for view in VIEWS},
         best,
         best if best in linear else min(linear, key=lambda graph: graph.normalised_cut(labels)),

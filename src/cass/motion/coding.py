@@ -1,10 +1,10 @@
 """How briefly a partition describes the tracks, if each motion is an affine subspace."""
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
-from cass.motion.tracks import Tracks, principal_variances
+from cass.motion.tracks import Tracks, median
 from cass.runtime.arrays import Array
-from cass.runtime.linalg import nonzero, svd
 
 # The variance that a description may leave out, in units of the noise. On the tuning half of
 # Hopkins 155, anything from 3 to 30 does as well.
@@ -32,22 +32,24 @@ def description_length(
     for label in np.unique(labels):
         members = tracks.steps[labels == label]
         count, size = members.shape
-        variances = (
-            _robust_variances(members, distortion) if robust else principal_variances(members)
-        )
-        each = np.log1p(variances / distortion).sum() / 2
+        each = _nats_each(members / np.sqrt(distortion), 3 if robust else 1)
         total += (count + with_models * size) * each - count * np.log(count / len(tracks))
     return total / len(tracks)
 
 
-def _robust_variances(members: Array, distortion: float) -> Array:
-    """Principal variances without the strays, each of which would add a direction for all."""
+def _nats_each(members: Array, n_rounds: int) -> float:
+    """½ log det(I + covariance).
+
+    Each further round gives less weight to the strays, each of which would add a direction for all.
+    """
     weights = np.ones(len(members))
-    for _ in range(3):
+    for left in range(n_rounds - 1, -1, -1):
         centred = members - weights @ members / weights.sum()
-        _, values, axes = svd(centred * np.sqrt(weights)[:, None])
-        variances: Array = values**2 / len(members)
-        squared_distances = (centred @ axes.T) ** 2 @ (1 / (variances + distortion))
-        reach = nonzero(STRAY_FACTOR * np.median(squared_distances))
-        weights = (reach / np.maximum(squared_distances, reach)) ** 2
-    return variances
+        scaled = centred * np.sqrt(weights / len(members))[:, None]
+        factor = np.linalg.cholesky(np.eye(members.shape[1]) + scaled.T @ scaled)
+        if left:
+            whitened = solve_triangular(factor, centred.T, lower=True, check_finite=False).T
+            squared_distances = np.vecdot(whitened, whitened)
+            reach = median(squared_distances) * STRAY_FACTOR or 1.0
+            weights = (reach / np.maximum(squared_distances, reach)) ** 2
+    return float(np.log(factor.diagonal()).sum())

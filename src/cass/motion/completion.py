@@ -1,18 +1,16 @@
 """Estimate where points were while they were not seen."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from cass.motion.tracks import Tracks, to_steps
 from cass.runtime.arrays import Array
-from cass.runtime.parallel import blocks
+from cass.runtime.borrowed import borrow
+from cass.runtime.compiling import compiled_in_place, inlined
+from cass.runtime.lanes import LaneArray, as_lanes, lane_buffer, lane_count, zero
 
 # The noise variance that each round assumes, as a share of the tracks' variance. Starting high
 # settles the main directions first, which plain EM takes hundreds of rounds to do.
 NOISE_SCHEDULE = np.geomspace(1e-2, 1e-7, 40)
-
-_BLOCK_ENTRIES = 2**21
 
 
 def complete(positions: Array) -> Tracks:
@@ -25,43 +23,82 @@ def complete(positions: Array) -> Tracks:
     drift = np.linalg.inv(whitener @ whitener.T)
     variance = tracks.steps.var(axis=0).sum() or 1.0
     doubt = np.zeros_like(drift)
+    positions = tracks.positions
     for share in NOISE_SCHEDULE:
-        mean = tracks.positions.mean(axis=0)
-        centred = tracks.positions - mean
+        mean = positions.mean(axis=0)
+        centred = positions - mean
         covariance = (centred.T @ centred + doubt) / len(tracks) + share * variance * drift
-        precision = np.linalg.inv(covariance)
-        tracks, doubt = expect(tracks, mean, precision), _doubt(unseen, precision)
-    return tracks
+        doubt[:] = 0
+        positions = _condition(positions, tracks, mean, np.linalg.inv(covariance), doubt)
+    return Tracks(positions, unseen)
 
 
 def expect(tracks: Tracks, mean: Array, precision: Array) -> Tracks:
     """Move the unseen entries to their mean, given the seen ones, under a Gaussian."""
-    positions = tracks.positions.copy()
-    slopes = (positions - mean) @ precision
-    for rows, columns in _gaps(tracks.unseen):
-        curvatures = precision[columns[:, :, None], columns[:, None, :]]
-        moves = np.linalg.solve(curvatures, slopes[rows, columns, None])
-        positions[rows, columns] -= moves[:, :, 0]
+    positions = _condition(tracks.positions, tracks, mean, precision, np.empty((0, 0)))
     return Tracks(positions, tracks.unseen)
 
 
-def _doubt(unseen: Array, precision: Array) -> Array:
-    """The covariance of the unseen entries, given the seen ones, summed over the tracks."""
-    total = np.zeros_like(precision)
-    for _, columns in _gaps(unseen):
-        pairs = columns[:, :, None], columns[:, None, :]
-        np.add.at(total, pairs, np.linalg.inv(precision[pairs]))
-    return total
+def _condition(
+    positions: Array, tracks: Tracks, mean: Array, precision: Array, doubt: Array
+) -> Array:
+    """The new positions. Their covariances are added to `doubt`, unless that is empty."""
+    moved, rows, size = positions.copy(), tracks.gappy, len(mean)
+    slopes = (positions[rows] - mean) @ precision
+    work = lane_buffer((size + 1, -(-size // lane_count(float))), float)
+    unseen, precision = np.ascontiguousarray(tracks.unseen), np.ascontiguousarray(precision)
+    flat, columns = work.reshape(size + 1, -1), np.full(size, -1)
+    _move(moved, unseen, rows, slopes, precision, doubt, work, flat, columns)
+    return moved
 
 
-def _gaps(unseen: Array) -> Iterator[tuple[Array, Array]]:
-    """Indices of the unseen entries, for batches of tracks that miss equally many."""
-    counts = unseen.sum(axis=1)
-    for count in np.unique(counts[counts > 0]):
-        alike = np.flatnonzero(counts == count)
-        for block in blocks(len(alike), _BLOCK_ENTRIES // int(count) ** 2):
-            rows = alike[block]
-            yield rows[:, None], np.nonzero(unseen[rows])[1].reshape(-1, count)
+@compiled_in_place
+def _move(
+    positions: Array, unseen: Array, rows: Array, slopes: Array, precision: Array, doubt: Array,
+    work: Array, flat: Array, columns: Array,
+) -> None:  # fmt: skip
+    """The lanes run along the rows of `work`, of which `flat` is a view. The last is the move."""
+    lanes, inverse, gap = as_lanes(work), borrow(flat), borrow(columns)
+    size, count = len(gap), 0
+    for at in range(len(rows)):
+        row, before, count, same = rows[at], count, 0, True
+        for column in range(size):
+            if borrow(unseen)[row, column]:
+                same &= gap[count] == column
+                gap[count] = column
+                count += 1
+        width = -(-count // work.shape[2])
+        if not same or count != before:
+            for p in range(count):
+                lanes[p, width - 1] = zero(lanes)
+                for q in range(count):
+                    inverse[p, q] = borrow(precision)[gap[p], gap[q]]
+            _invert(lanes, inverse, count, width)
+        for v in range(width):
+            move = zero(lanes)
+            for p in range(count):
+                move += borrow(slopes)[at, gap[p]] * lanes[p, v]
+            lanes[size, v] = move
+        for p in range(count):
+            borrow(positions)[row, gap[p]] -= inverse[size, p]
+            for q in range(count if len(doubt) else 0):
+                borrow(doubt)[gap[p], gap[q]] += inverse[p, q]
+
+
+@inlined
+def _invert(lanes: LaneArray, matrix: Array, count: int, width: int) -> None:
+    """Gauss–Jordan elimination in place. A positive definite matrix needs no pivoting."""
+    for k in range(count):
+        pivot = 1 / matrix[k, k]
+        for v in range(width):
+            lanes[k, v] *= pivot
+        for p in range(count):
+            if p != k:
+                factor = matrix[p, k]
+                for v in range(width):
+                    lanes[p, v] -= factor * lanes[k, v]
+                matrix[p, k] = -factor * pivot
+        matrix[k, k] = pivot
 
 
 def _interpolate(positions: Array) -> Array:

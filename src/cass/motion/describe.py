@@ -27,7 +27,7 @@ def fit_scores(tracks: Tracks, labels: Array) -> Array:
     """1 for a track that follows its motion exactly, 0.9 for the median one, and 0 far off."""
     misfits = np.empty(len(tracks))
     for label, motion in enumerate(fit_motions(tracks, labels)):
-        misfits[labels == label] = motion.project(motion.complete(tracks[labels == label]))[1]
+        misfits[labels == label] = motion.project(tracks[labels == label])[1]
     typical = max(float(np.median(misfits)), NOISE_FLOOR * tracks.noise)
     return 1 / (1 + misfits / (HALF_SCORE_DISTANCE**2 * typical))
 

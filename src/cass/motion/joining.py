@@ -8,7 +8,6 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations
-from typing import Literal
 
 import numpy as np
 import scipy.sparse as sp
@@ -34,7 +33,7 @@ Meetings = dict[int, dict[int, Array]]
 
 
 def join(
-    parts: Sequence[Part], n_tracks: int, n_motions: int | Literal["auto"]
+    parts: Sequence[Part], n_tracks: int, low: int, high: int | None
 ) -> tuple[Array, dict[int, float]]:
     """Each track's votes for each motion, and the scores of the counts if one had to be chosen."""
     starts = np.cumsum([0, *(len(part.likeness) for part in parts)])
@@ -52,14 +51,15 @@ def join(
         sizes[kept] += sizes[joined]
         steps[int(count)] = step
     scores = _score_counts(steps, [likeness for likeness, *_ in merges])
-    wanted = next(iter(scores), 1) if n_motions == "auto" else n_motions
+    scores = {k: score for k, score in scores.items() if low <= k <= (high or k)}
+    wanted = next(iter(scores), low if high else 1)
     count = min(steps, key=lambda count: abs(count - wanted))
 
     group = np.arange(len(masses))
     for _, kept, joined in reversed(merges[: steps[count]]):
         group[joined] = group[kept]
     heaviest = np.argsort(-np.bincount(group, masses), kind="stable")[: max(1, count)]
-    return votes @ (group[:, None] == heaviest).astype(float), scores if n_motions == "auto" else {}
+    return votes @ (group[:, None] == heaviest).astype(float), {} if low == high else scores
 
 
 def _votes(parts: Sequence[Part], starts: Array, n_tracks: int) -> Matrix:

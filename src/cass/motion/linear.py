@@ -42,12 +42,16 @@ class LinearGraph(Graph):
     solution: Solutions
 
 
-def plausible_ranks(n_motions: int) -> list[int]:
-    """From motions that differ by a shift, k + 1, to independent rigid motions, 4k."""
+def plausible_ranks(n_motions: int, *, coarse: bool = False) -> list[int]:
+    """From motions that differ by a shift, k + 1, to independent rigid motions, 4k.
+
+    With `coarse`, high ranks are even, so that different counts share more of their graphs.
+    """
     lowest, highest = n_motions + 1, 4 * n_motions
     if highest - lowest < MAX_RANKS:
         return list(range(lowest, highest + 1))
-    return [round(rank) for rank in np.geomspace(lowest, highest, MAX_RANKS).tolist()]
+    ranks = [round(rank) for rank in np.geomspace(lowest, highest, MAX_RANKS).tolist()]
+    return [2 * round(rank / 2) if coarse and rank > 8 else rank for rank in ranks]
 
 
 def linear_graphs(tracks: Tracks, ranks: list[int], n_eigenvalues: int) -> dict[int, LinearGraph]:

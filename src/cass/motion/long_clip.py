@@ -1,6 +1,7 @@
 """Segment a clip in overlapping windows, at a cost in step with the points that were seen."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,13 +14,14 @@ from cass.motion.part import Part, segment_part
 from cass.motion.result import Motions
 from cass.motion.search import Request
 from cass.motion.sightings import Sightings
+from cass.motion.window import TooFewTracksError
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import unit_rows
 from cass.runtime.parallel import map_blocks
 from cass.runtime.progress import report
 
-# A window takes this many frames, as a typical sequence of Hopkins 155 has, and shares some with
-# the next.
+# A window takes about this many frames, as a typical sequence of Hopkins 155 has, and shares some
+# with the next.
 WINDOW = 32
 OVERLAP = 12
 
@@ -45,39 +47,49 @@ def segment_long_clip(sightings: Sightings, request: Request) -> Motions:
         lambda frames: segment_part(sightings, frames, request), _windows(sightings), "segmenting"
     )
     parts = [part for part in found if part is not None]
-    if not parts or len(sightings) < (0 if request.n_motions == "auto" else request.n_motions):
-        raise ValueError(
-            f"n_clusters={request.n_motions!r} needs more distinct tracks that are seen together "
+    if not parts or len(sightings) < request.low:
+        raise TooFewTracksError(
+            f"n_clusters={request} needs more distinct tracks that are seen together "
             f"for several frames than there are among the {len(sightings):,} given."
         )
 
     report("joining the windows")
-    votes, count_scores = join(parts, len(sightings), request.n_motions)
+    votes, count_scores = join(parts, len(sightings), request.low, request.high)
     home = _homes(parts, len(sightings))
+    # Where others hold several motions, a weak window holds one, whose pieces are joined again.
+    weak = all(part.weak for part in parts)
     scores, gaps = np.full(len(sightings), np.nan), np.zeros(len(sightings))
+    confidence = votes.max(axis=1).clip(0, 1)
+    unanimity = confidence[home >= 0].mean()
     for index, part in enumerate(parts):
         at_home = home[part.tracks] == index
         scores[part.tracks[at_home]] = part.scores[at_home]
         gaps[part.tracks[at_home]] = part.gaps[at_home]
+        if part.weak == weak:
+            confidence[part.tracks[at_home]] *= part.confidence[at_home]
     voted = np.where(votes.any(axis=1), votes.argmax(axis=1), -1)
+    left_over = voted < 0
     voted, scores = place_leftovers(sightings, voted, scores)
+    confidence[left_over] = confidence[~left_over].mean() * scores[left_over]
     labels = number_by_appearance(voted)
     order = [voted[np.argmax(labels == label)] for label in range(labels.max() + 1)]
 
     clearest = min(parts, key=lambda part: (-len(part.likeness), part.likeness.mean()))
-    links = _stack([part.affinity for part in parts], home)
+    links = stack_rows([part.affinity for part in parts], home)
     return Motions(
         labels=labels,
         scores=np.where(labels >= 0, scores, np.nan),
+        confidence=np.where(labels >= 0, confidence, 0),
+        trust=float(unanimity * np.mean([part.trust for part in parts if part.weak == weak])),
         subspaces=[chained_subspace(sightings, parts, voted == motion) for motion in order],
         count_scores=count_scores,
         view_weights={
             view: float(np.mean([part.view_weights[view] for part in parts]))
             for view in clearest.view_weights
         },
-        weak=all(part.weak for part in parts),
+        weak=weak,
         rank=clearest.rank,
-        representation=_stack([part.representation for part in parts], home),
+        representation=stack_rows([part.representation for part in parts], home),
         gaps=gaps,
         affinity=(links + links.T) / 2,
         eigenvalues=clearest.eigenvalues,
@@ -93,9 +105,9 @@ def _stride(sightings: Sightings) -> int:
 
 def _windows(sightings: Sightings) -> list[range]:
     frames = range(0, sightings.n_frames, _stride(sightings))
-    last = max(0, len(frames) - WINDOW)
-    starts = np.linspace(0, last, 1 + -(-last // (WINDOW - OVERLAP))).round().astype(int)
-    return [frames[start : start + WINDOW] for start in starts]
+    last = max(0, len(frames) - OVERLAP)
+    starts = np.linspace(0, last, 1 + max(1, round(last / (WINDOW - OVERLAP)))).round().astype(int)
+    return [frames[start : end + OVERLAP] for start, end in pairwise(starts)]
 
 
 def _homes(parts: Sequence[Part], n_tracks: int) -> Array:
@@ -107,8 +119,8 @@ def _homes(parts: Sequence[Part], n_tracks: int) -> Array:
     return home
 
 
-def _stack(matrices: Sequence[Matrix], home: Array) -> Matrix:
-    """A matrix in which each track's row is that of its home window."""
+def stack_rows(matrices: Sequence[Matrix], home: Array) -> Matrix:
+    """A matrix in which each track's row is that of the matrix that is its `home`."""
     entries = []
     for index, matrix in enumerate(matrices):
         kept = (home[matrix.row] == index) & (matrix.data != 0)

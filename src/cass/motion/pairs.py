@@ -30,11 +30,3 @@ class Pairs:
         gap = min(max(1, round(GAP_SHARE * float(np.median(seen.sum(axis=0))))), len(points) - 1)
         starts = np.unique(np.linspace(0, len(points) - 1 - gap, MAX_PAIRS).round().astype(int))
         return cls(points[starts], points[starts + gap], seen[starts] & seen[starts + gap])
-
-    def __getitem__(self, tracks: Array) -> "Pairs":
-        return Pairs(self.before[:, tracks], self.after[:, tracks], self.seen[:, tracks])
-
-    def mean(self, values: Array) -> Array:
-        """Each track's mean over the pairs in which it is seen, or 0 if there are none."""
-        means: Array = np.sum(values, axis=0, where=self.seen) / np.maximum(self.seen.sum(0), 1)
-        return means

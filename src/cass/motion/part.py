@@ -32,7 +32,7 @@ N_KEPT = 24
 class Part:
     """The pieces that one window cuts its tracks into.
 
-    `tracks` are the clip's numbers of the tracks that have a piece, and the next five fields have
+    `tracks` are the clip's numbers of the tracks that have a piece, and the next six fields have
     a row for each. `likeness` is near 1 for two pieces that move alike, and near 0 otherwise.
     The sparse matrices are over all the tracks of the clip.
     """
@@ -40,11 +40,13 @@ class Part:
     tracks: Array
     pieces: Array
     scores: Array
+    confidence: Array
     n_seen: Array
     gaps: Array
     completed: Array
     likeness: Array
     view_weights: dict[str, float]
+    trust: float
     weak: bool
     rank: int
     eigenvalues: Array
@@ -58,11 +60,11 @@ def segment_part(sightings: Sightings, frames: range, request: Request) -> Part 
     n_seen = np.count_nonzero(~np.isnan(points[:, :, 0]), axis=1)
     usable = n_seen >= np.clip(sightings.lengths[tracks] // frames.step, MIN_FRAMES, ENOUGH_FRAMES)
     tracks, points, n_seen = tracks[usable], points[usable], n_seen[usable]
-    if request.n_motions != "auto":  # A window need not hold all the motions of the clip.
-        most = int(np.clip(len(tracks) // MIN_TRACKS, 2, MAX_PIECES))
-        request = replace(request, n_motions=min(request.n_motions, most))
+    if request.high is not None:  # A window need not hold all the motions of the clip.
+        most = min(request.high, int(np.clip(len(tracks) // MIN_TRACKS, 2, MAX_PIECES)))
+        request = replace(request, low=most if request.is_given else 1, high=most)
     try:
-        window = segment_window(points, request)
+        window = segment_window(points, replace(request, coarse=not request.is_given))
     except TooFewTracksError:
         return None
 
@@ -73,16 +75,18 @@ def segment_part(sightings: Sightings, frames: range, request: Request) -> Part 
         tracks=tracks,
         pieces=window.labels[window.node],
         scores=window.scores[window.node],
+        confidence=window.confidence[window.node],
         n_seen=n_seen,
         gaps=gaps[window.node],
         completed=window.completed[window.node],
         likeness=_likeness(window),
         view_weights=choice.view_weights,
+        trust=window.trust,
         weak=window.weak,
         rank=choice.linear.rank,
         eigenvalues=choice.graph.spectrum.values,
-        representation=_largest(choice.linear.solution.coef, solved, len(sightings)),
-        affinity=_largest(choice.graph.affinity, solved, len(sightings)),
+        representation=largest_entries(choice.linear.solution.coef, solved, len(sightings)),
+        affinity=largest_entries(dense(choice.graph.affinity), solved, len(sightings)),
     )
 
 
@@ -97,10 +101,13 @@ def _likeness(window: Window) -> Array:
     return likeness
 
 
-def _largest(matrix: Matrix, tracks: Array, n_tracks: int) -> Matrix:
+def largest_entries(matrix: Matrix, tracks: Array, n_tracks: int) -> Matrix:
     """Each row's largest entries, moved to the rows and columns `tracks` of a sparse matrix."""
-    entries = dense(matrix)
-    columns = np.argsort(-np.abs(entries), axis=1)[:, :N_KEPT]
-    values = np.take_along_axis(entries, columns, axis=1)
-    places = np.repeat(tracks, columns.shape[1]), tracks[columns.ravel()]
-    return sp.coo_array((values.ravel(), places), (n_tracks, n_tracks))
+    if sp.issparse(matrix):  # It holds few entries already.
+        entries = sp.coo_array(matrix)
+        values, rows, columns = entries.data, entries.row, entries.col
+    else:
+        best = np.argsort(-np.abs(matrix), axis=1)[:, :N_KEPT]
+        values, columns = np.take_along_axis(matrix, best, axis=1).ravel(), best.ravel()
+        rows = np.repeat(np.arange(len(best)), best.shape[1])
+    return sp.coo_array((values, (tracks[rows], tracks[columns])), (n_tracks, n_tracks))

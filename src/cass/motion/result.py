@@ -12,6 +12,8 @@ class Motions:
 
     labels: Array
     scores: Array
+    confidence: Array
+    trust: float
     subspaces: list[Subspace]
     count_scores: dict[int, float]
     view_weights: dict[str, float]

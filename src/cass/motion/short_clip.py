@@ -41,6 +41,8 @@ def segment_short_clip(sightings: Sightings, request: Request) -> Motions:
     return Motions(
         labels=window.by_track(window.labels, -1),
         scores=window.by_track(window.scores, np.nan),
+        confidence=window.by_track(window.confidence, 0),
+        trust=window.trust,
         subspaces=[
             rigid_subspace(window.completed, np.flatnonzero(window.labels == label))
             for label in range(n_motions)

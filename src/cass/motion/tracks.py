@@ -37,6 +37,38 @@ class Tracks:
         return to_steps(self.positions)
 
     @cached_property
+    def gappy(self) -> Array:
+        """The rows with unseen entries. Those that miss the same ones come together."""
+        rows = np.flatnonzero(self.unseen.any(axis=1))
+        return rows[np.lexsort(np.packbits(self.unseen[rows], axis=1).T)]
+
+    @cached_property
+    def leaps(self) -> tuple[Array, Array, Array]:
+        """Steps from each seen entry to the next, across any gap, in which the noise is white too.
+
+        There is a column for each leap that some track makes. Gives their values, 1 where a track
+        makes them and else 0, and the matrix that turns the steps of a whole track into them.
+        """
+        size, seen = self.unseen.shape[1], ~self.unseen
+        latest = np.where(seen, np.arange(size), -1).reshape(len(self), -1, 2)
+        latest = np.maximum.accumulate(latest, axis=1).reshape(seen.shape)
+        previous = np.c_[np.full((len(self), 2), -1), latest[:, :-2]]
+        rows, ends = np.nonzero(seen)
+        leaps, columns = np.unique(size * (previous[seen] + 1) + ends, return_inverse=True)
+        made = np.zeros((len(self), len(leaps)))
+        made[rows, columns] = 1
+        starts, ends, unit = leaps // size - 1, leaps % size, np.eye(size)
+        carried = np.where(starts < 0, 0, DRIFT ** ((ends - starts) / 2))
+        matrix = unit[:, ends] - carried * unit[:, starts]
+        matrix *= np.sqrt((1 - DRIFT**2) / (1 - carried**2))
+        return self.positions @ matrix * made, made, np.linalg.solve(to_steps(unit), matrix)
+
+    @cached_property
+    def likelihoods(self) -> dict[bytes, Array]:
+        """Where `model` remembers how well the motion of each group of rows explains all rows."""
+        return {}
+
+    @cached_property
     def noise(self) -> float:
         """The variance in the median direction, or in a later one if motions may reach that far."""
         variances = principal_variances(self.steps)
@@ -54,6 +86,12 @@ def principal_variances(rows: Array) -> Array:
     """The variance along each principal axis, largest first."""
     variances: Array = singular_values(rows - rows.mean(axis=0)) ** 2 / len(rows)
     return variances
+
+
+def median(values: Array) -> float:
+    """As `np.median`, in a fifth of its time on a few hundred numbers."""
+    ordered = np.sort(values)
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
 
 
 def standardise(pixels: Array) -> tuple[Array, Array, float]:

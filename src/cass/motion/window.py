@@ -12,6 +12,7 @@ from cass.motion.describe import complete_by_motion, fit_scores
 from cass.motion.model import place
 from cass.motion.search import Request, search
 from cass.motion.tracks import Tracks, standardise
+from cass.motion.trust import WEAK_SAVING, confidence, trust
 from cass.prepare.copies import collapse
 from cass.prepare.projection import Lift
 from cass.prepare.rows import spread_evenly
@@ -20,10 +21,6 @@ from cass.runtime.progress import report
 
 # Two frames give four numbers, which the four dimensions of any motion's model can fit.
 MIN_FRAMES = 3
-
-# Motions that save fewer nats a track than this are weak. The tuning half of Hopkins 155 saves 2.4
-# at least, and noise and random walks save 0.4 at most.
-WEAK_SAVING = 1.0
 
 # Among more tracks than this, the motions are found on this many, and the others are placed.
 PILOT_SIZE = 1_000
@@ -34,18 +31,20 @@ class Window:
     """The motions among some frames.
 
     `tracks` are the distinct tracks, and `node` is each given track's place among them, or -1.
-    `labels`, `scores` and `completed` (pixels, without gaps) have a row for each distinct track,
-    and the `choice` one for each of those in the `pilot`.
+    `labels`, `scores`, `confidence` and `completed` (pixels, without gaps) have a row for each
+    distinct track, and the `choice` one for each of those in the `pilot`.
     """
 
     tracks: Tracks
     node: Array
     labels: Array
     scores: Array
+    confidence: Array
     completed: Array
     pilot: Array
     choice: Choice
     count_scores: dict[int, float]
+    trust: float
     weak: bool
 
     def by_track(self, values: Array, unplaced: float) -> Array:
@@ -69,9 +68,9 @@ def segment_window(points: Array, request: Request) -> Window:
     needed = min(MIN_FRAMES, points.shape[1])
     usable = np.flatnonzero(np.count_nonzero(~np.isnan(points[:, :, 0]), axis=1) >= needed)
     kept, place_in_kept = _sort_out_repeats(pixels[usable])
-    wanted = 2 if request.n_motions == "auto" else max(2, request.n_motions)
+    wanted = max(2, request.low)
     too_few = TooFewTracksError(
-        f"n_clusters={request.n_motions!r} needs at least {wanted} distinct tracks that are each "
+        f"n_clusters={request} needs at least {wanted} distinct tracks that are each "
         f"seen in {needed} frames or more, but there are fewer among the {len(pixels):,} given."
     )
     if len(kept) < wanted:
@@ -95,10 +94,20 @@ def segment_window(points: Array, request: Request) -> Window:
     labels[pilot] = choice.labels
     labels = place(tracks, labels)
     labels[node[usable]] = number_by_appearance(labels[node[usable]])
-    completed = origin + unit * complete_by_motion(tracks, labels)
-    weak = request.n_motions != 1 and saving(tracks, labels) < WEAK_SAVING
-    scores = fit_scores(tracks, labels)
-    return Window(tracks, node, labels, scores, completed, pilot, choice, count_scores, weak)
+    saved = np.inf if request.high == 1 else saving(tracks, labels)
+    return Window(
+        tracks=tracks,
+        node=node,
+        labels=labels,
+        scores=fit_scores(tracks, labels),
+        confidence=confidence(choice, tracks, labels, pilot),
+        completed=origin + unit * complete_by_motion(tracks, labels),
+        pilot=pilot,
+        choice=choice,
+        count_scores=count_scores,
+        trust=trust(choice, saved),
+        weak=saved < WEAK_SAVING,
+    )
 
 
 def _sort_out_repeats(pixels: Array) -> tuple[Array, Array]:

@@ -1,6 +1,6 @@
 """Measure motion segmentation on public tracks, on long clips and on rendered films.
 
-    python benchmarks/motion.py [kitti] [hopkins] [cut] [auto] [long] [memory] [film] --data DIR
+    python benchmarks/motion.py [PART ...] --data DIR
 
 DIR holds kitti/*_Tracks.mat, hopkins155/<name>/<name>_truth.mat and missing/oc1R2RC.mat. Errors are
 the percentage of tracks in the wrong motion or in none, under the best one-to-one match.
@@ -19,16 +19,23 @@ from pathlib import Path
 
 import numpy as np
 from common import heading, row, timed
+from scipy.optimize import linear_sum_assignment
+from scipy.stats import spearmanr
+from sklearn.cluster import SpectralClustering
+from sklearn.metrics import adjusted_rand_score, roc_auc_score
+from sklearn.metrics.cluster import contingency_matrix
 
-from cass import MotionSegmentation, clustering_accuracy, load_tracks
+from cass import LSR, SSC, MotionSegmentation, clustering_accuracy, load_tracks
+from cass.motion.completion import complete
 from cass.motion.sightings import Sightings
+from cass.vote.verdict import Verdict
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "motion"))
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "video"))
 
 from scenes import long_scene  # The tests' scenes serve here too.
 
-PARTS = ("kitti", "hopkins", "cut", "auto", "long", "memory", "film")
+PARTS = ("kitti", "hopkins", "peers", "cut", "auto", "long", "memory", "film")
 LONG_CLIPS = (120, 1_000, 300), (1_200, 10_000, 300), (120, 10_000, 3_000)  # tracks, frames, life
 
 
@@ -55,6 +62,13 @@ class Sequence:
     def error(self, seed: int) -> float:
         labels = MotionSegmentation(self.n_motions, random_state=seed).fit_predict(self.tracks)
         return 100 * (1 - clustering_accuracy(self.truth, labels))
+
+    def rightly_labelled(self, labels: np.ndarray) -> np.ndarray:
+        motions, clusters = linear_sum_assignment(-contingency_matrix(self.truth, labels))
+        matched = dict(
+            zip(np.unique(labels)[clusters], np.unique(self.truth)[motions], strict=True)
+        )
+        return np.array([matched.get(label) for label in labels]) == self.truth
 
     def with_ends_cut(self, rng: np.random.Generator) -> "Sequence":
         """Three tracks in ten lose up to half of their frames, at the start or at the end."""
@@ -86,12 +100,42 @@ def print_errors(title: str, sequences: list[Sequence], n_seeds: int) -> None:
     print("worst:", ", ".join(worst))
 
 
+def print_peers(title: str, sequences: list[Sequence]) -> None:
+    """The peers need whole tracks, so gaps are filled as for the view `linear`."""
+    peers = {
+        "SSC": SSC,
+        "LSR": LSR,
+        "SpectralClustering": partial(SpectralClustering, affinity="nearest_neighbors"),
+    }
+    filled = [complete(each.tracks.reshape(len(each.tracks), -1)).positions for each in sequences]
+    heading(f"{title}, error in %", "mean", "median")
+    for name, peer in peers.items():
+        errors = [
+            100
+            - 100 * clustering_accuracy(s.truth, peer(s.n_motions, random_state=0).fit_predict(X))
+            for s, X in zip(sequences, filled, strict=True)
+        ]
+        row(name, f"{np.mean(errors):.2f}", f"{np.median(errors):.2f}")
+
+
 def print_counts(title: str, sequences: list[Sequence]) -> None:
-    model = MotionSegmentation("auto", random_state=0)
-    right = np.array([model.fit(each.tracks).n_clusters_ == each.n_motions for each in sequences])
-    heading(title, "sequences", '"auto" finds the number in')
+    """Also how well `trust_` and `confidence_` tell the errors that "auto" makes."""
+    results, areas = [], []
+    for each in sequences:
+        model = MotionSegmentation("auto", random_state=0).fit(each.tracks)
+        index = adjusted_rand_score(each.truth, model.labels_)
+        results.append((model.n_clusters_ == each.n_motions, model.trust_, index))
+        if np.sum(~(right := each.rightly_labelled(model.labels_))) >= 3:
+            areas.append(roc_auc_score(right, model.confidence_))
+    counted, trusts, indices = np.array(results).T
+    heading(title, "sequences", '"auto" finds the number in', "rank correlation of trust and ARI")
     for name, chosen in halves(sequences).items():
-        row(name, chosen.sum(), right[chosen].sum())
+        correlation = spearmanr(trusts[chosen], indices[chosen]).statistic
+        row(name, chosen.sum(), int(counted[chosen].sum()), f"{correlation:.2f}")
+    print(f"mean AUC of confidence, where 3 or more tracks are wrong: {np.mean(areas):.2f}")
+    levels = np.array([Verdict(trust, "").level for trust in trusts])
+    for level in np.unique(levels):
+        print(f"{level}: {np.sum(levels == level)}, mean ARI {indices[levels == level].mean():.2f}")
 
 
 def print_long_clips() -> None:
@@ -158,6 +202,9 @@ def main() -> None:
     if "hopkins" in parts:
         print_errors("Hopkins 155", hopkins(), options.seeds)
         print_errors("Real occlusions", load("missing/oc1R2RC.mat"), options.seeds)
+    if "peers" in parts:
+        print_peers("KT3DMoSeg", kitti())
+        print_peers("Hopkins 155", hopkins())
     if "cut" in parts:
         rng = np.random.default_rng(0)
         print_errors("30 % of tracks cut short", [each.with_ends_cut(rng) for each in hopkins()], 1)

@@ -64,9 +64,8 @@ def serve() -> None:
     for work, path in map(json.loads, sys.stdin):
         wall, cpu = time.perf_counter(), time.process_time()
         result = globals()[work](path)
-        print(
-            json.dumps([time.perf_counter() - wall, time.process_time() - cpu, result]), flush=True
-        )
+        times = time.perf_counter() - wall, time.process_time() - cpu
+        print(json.dumps([*times, result]), flush=True)
 
 
 @contextmanager

@@ -207,7 +207,7 @@ def test_tracks_without_several_motions_are_called_weak(kind, n_clusters):
         "one body": rigid_scene([100])[0],
         "still": starts + 0 * steps,
     }[kind]
-    with pytest.warns(ClusteringWarning, match="clusters are weak.* doubtful") as caught:
+    with pytest.warns(ClusteringWarning, match="clusters are doubtful.* hardly better") as caught:
         model = fit(tracks, n_clusters)
     assert len(caught) == 1
     assert model.trust_ == model._verdict.trust < 0.2
@@ -239,9 +239,9 @@ def test_one_motion_and_as_many_as_tracks():
         (TRACKS[:4], 5, "n_clusters=5 needs at least 5 distinct tracks"),
         (np.ones((10, 5, 2)), 2, "2 distinct tracks"),
         (np.full((10, 5, 2), np.nan), 2, "seen in 3 frames"),
-        (TRACKS, (4, 2), r"two bounds \(low, high\) in rising order; got \(4, 2\)"),
+        (TRACKS, (4, 2), r"rising bounds.* got \(4, 2\)"),
         (TRACKS[:4], (5, 6), r"n_clusters=\(5, 6\) needs at least 5 distinct tracks"),
-        (TRACKS, 0, "n_clusters must be a positive integer or 'auto'"),
+        (TRACKS, 0, "n_clusters must be a positive integer"),
     ],
 )
 def test_bad_input_is_named(tracks, n_clusters, message):

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import check_array, check_random_state
 from sklearn.utils.validation import validate_data
 
+from cass.estimators.parameters import NClusters, Seed, check_n_clusters
 from cass.graphs.spectrum import SPARE_EIGENVALUES
 from cass.motion.choice import VIEWS
 from cass.motion.clip import segment_clip
@@ -19,7 +20,7 @@ from cass.motion.search import Request
 from cass.motion.shots import find_cuts
 from cass.motion.sightings import Sightings
 from cass.motion.window import MIN_FRAMES
-from cass.runtime.checks import check_choice, check_finite, count_bounds
+from cass.runtime.checks import check_choice, check_finite
 from cass.runtime.doubt import ClusteringWarning
 from cass.runtime.parallel import workers
 from cass.solvers.solution import warn_of_gaps
@@ -116,11 +117,11 @@ class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 
     def __init__(
         self,
-        n_clusters: int | tuple[int, int] | Literal["auto"] = 2,
+        n_clusters: NClusters = 2,
         *,
         views: str | Sequence[str] = "auto",
         n_jobs: int | None = -1,
-        random_state: Any = None,
+        random_state: Seed = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.views = views
@@ -138,7 +139,8 @@ class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         y
             Ignored.
         """
-        low, high = count_bounds(self.n_clusters) or (2, None)
+        count, bounds = check_n_clusters(self.n_clusters)
+        low, high = bounds or (count or 2, count)
         views = self._check_views()
         sightings = X if isinstance(X, Sightings) else self._validate(X)
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
@@ -195,12 +197,20 @@ class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         self.representation_, self.affinity_matrix_ = result.representation, result.affinity
         self.eigenvalues_ = result.eigenvalues[: self.n_clusters_ + SPARE_EIGENVALUES]
         self.embedding_ = result.embedding
-        basis = (
+        self._verdict = Verdict(result.trust, self._basis(result))
+
+    def _basis(self, result: Motions) -> str:
+        if self.n_clusters_ == 1:
+            return "All tracks are in one motion, and no division of them is known to do better."
+        if result.weak:
+            return (
+                f"The clusters are weak: {self.n_clusters_} motions describe the tracks hardly "
+                "better than one. The points may all move together, or follow no rigid motion."
+            )
+        return (
             "They were compared with one motion for all the tracks, and with the partitions that "
             f"these views propose: {', '.join(self.view_weights_)}."
         )
-        single = "All tracks are in one motion, and no division of them is known to do better."
-        self._verdict = Verdict(result.trust, basis if self.n_clusters_ > 1 else single)
 
     def _doubts(self, result: Motions, sightings: Sightings, least: int) -> list[str]:
         doubts, needed = [], min(MIN_FRAMES, sightings.n_frames)
@@ -222,12 +232,6 @@ class MotionSegmentation(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             )
         if self.n_clusters_ < (wanted := least * (len(cuts) + 1)) and least > 1:
             doubts.append(f"Only {self.n_clusters_} of {wanted} motions were found.")
-        if result.weak:
-            doubts.append(
-                f"The clusters are weak: {self.n_clusters_} motions describe the tracks hardly "
-                "better than one. The points may all move together, or follow no rigid motion. "
-                f"{self._verdict.headline}"
-            )
-        elif self._verdict.doubtful:
+        if self._verdict.doubtful:
             doubts.append(str(self._verdict))
         return doubts

@@ -9,6 +9,7 @@ from cass.motion.tracks import Tracks
 from cass.runtime.arrays import Array
 from cass.vote.agreement import agreements
 from cass.vote.trust import flattened, overlap
+from cass.vote.verdict import DOUBTFUL_BELOW
 
 # Motions that save fewer nats a track than this are weak. The tuning half of Hopkins 155 saves 2.4
 # at least, and noise and random walks save 0.4 at most.
@@ -20,9 +21,9 @@ AGREEMENT_POWER = 4
 
 
 def trust(choice: Choice, saving: float) -> float:
-    """From the proposals' agreement with the vote. It is under ½ if the motions are weak."""
+    """From the proposals' agreement with the vote. Weak motions are always doubtful."""
     alike = agreements(choice.proposals, choice.labels[None])[:, 0] @ flattened(choice.weights)
-    apart = 1 - 0.5 ** (max(0, saving / WEAK_SAVING) ** 2)
+    apart = 1 - (1 - DOUBTFUL_BELOW) ** (max(0, saving / WEAK_SAVING) ** 2)
     return float(np.clip(alike, 0, 1) ** AGREEMENT_POWER * apart)
 
 

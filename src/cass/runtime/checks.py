@@ -16,20 +16,8 @@ def check_choice(value: object, name: str, choices: Collection[object]) -> None:
 
 def check_count(value: object, name: str, *, also: Collection[object] = ()) -> None:
     """Require an integer ≥ 1, or one of the values in `also`."""
-    _require(_is_count(value), value, name, "a positive integer", also)
-
-
-def count_bounds(n_clusters: object) -> tuple[int, int] | None:
-    """The least and the most clusters that a count or a pair allows, or None for "auto"."""
-    if _among(n_clusters, ["auto"]):
-        return None
-    pair = n_clusters if isinstance(n_clusters, tuple | list) else [n_clusters] * 2
-    if len(pair) != 2 or not all(map(_is_count, pair)) or pair[0] > pair[1]:
-        raise ValueError(
-            "n_clusters must be a positive integer or 'auto', or two bounds (low, high) in rising "
-            f"order; got {n_clusters!r}."
-        )
-    return int(pair[0]), int(pair[1])
+    valid = isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 1
+    _require(valid, value, name, "a positive integer", also)
 
 
 def check_positive(value: object, name: str, *, also: Collection[object] = ()) -> None:
@@ -53,10 +41,6 @@ def check_finite(values: Matrix, name: str, *, allow_nan: bool = False) -> None:
     where = ", ".join(f"{word} {index}" for word, index in zip(words, place, strict=False))
     value = "NaN" if np.isnan(entries[bad][0]) else "infinity"
     raise ValueError(f"{name} contains {value} at {where} (counted from 0).")
-
-
-def _is_count(value: object) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 1
 
 
 def _among(value: object, choices: Collection[object]) -> bool:

@@ -11,6 +11,7 @@ __version__ = "0.3.0"
 _HOMES = {
     "ADM": "solvers.adm",
     "CASS": "estimators.cass",
+    "Clustering": "explore.clustering",
     "ClusteringWarning": "runtime.doubt",
     "LRR": "estimators.lrr",
     "LSR": "estimators.lsr",
@@ -27,6 +28,7 @@ _HOMES = {
     "Subspace": "subspaces.subspace",
     "TraceLasso": "estimators.regressor",
     "TraceLassoClassifier": "estimators.classifier",
+    "cluster": "explore.clustering",
     "clustering_accuracy": "metrics",
     "cube_views": "views.neighbourhoods",
     "load_model": "estimators.storage",
@@ -58,6 +60,8 @@ if TYPE_CHECKING:
     from cass.estimators.ssc import SSC as SSC
     from cass.estimators.storage import load_model as load_model
     from cass.estimators.storage import save_model as save_model
+    from cass.explore.clustering import Clustering as Clustering
+    from cass.explore.clustering import cluster as cluster
     from cass.metrics import clustering_accuracy as clustering_accuracy
     from cass.read import Dataset as Dataset
     from cass.read import load_samples as load_samples

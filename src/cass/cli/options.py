@@ -1,5 +1,6 @@
 """Groups of options that several commands share."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,36 @@ class NumberOr(click.ParamType):  # type: ignore[type-arg]
         except ValueError:
             kind = "a whole number" if self.kind is int else "a number"
             self.fail(f"{value!r} is not {kind}, nor {' or '.join(self.words)}.", param, ctx)
+
+
+class Count(NumberOr):
+    """A number of clusters, its bounds as in 5-12, or auto."""
+
+    def __init__(self) -> None:
+        super().__init__(int, auto="auto")
+        self.name = "N|LOW-HIGH|auto"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        if not (bounds := re.fullmatch(r"\s*(\d+)\s*-\s*(\d+)\s*", str(value))):
+            return super().convert(value, param, ctx)
+        if not 1 <= int(bounds[1]) <= int(bounds[2]):
+            self.fail(f"{value!r} must be rising bounds from 1 up, such as 5-12.", param, ctx)
+        return int(bounds[1]), int(bounds[2])
+
+
+class Numbers(click.ParamType):  # type: ignore[type-arg]
+    """From `fewest` to `most` whole numbers, none below `lowest`, with a `mark` between them."""
+
+    name = "numbers"
+
+    def __init__(self, lowest: int, mark: str = ",", fewest: int = 1, most: int = 10**6) -> None:
+        self.each, self.mark, self.counts = click.IntRange(lowest), mark, range(fewest, most + 1)
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> list[int]:
+        parts = [part.strip() for part in value.split(self.mark)]
+        if len(parts) not in self.counts or not all(map(str.isdecimal, parts)):
+            self.fail(f"{value!r} is not of the form {param.metavar}.", param, ctx)
+        return [self.each.convert(part, param, ctx) for part in parts]
 
 
 class ViewNames(click.ParamType):  # type: ignore[type-arg]
@@ -76,8 +107,8 @@ def option(*names: str, **settings: Any) -> click.Option:
 SOURCE = Group(click.Argument(["file"]))
 
 COUNT = Group(
-    option("-k", "--n-clusters", type=NumberOr(int, auto="auto"), default="auto",
-           help="The number of clusters. By default it is chosen from the data."),
+    option("-k", "--n-clusters", type=Count(), default="auto",
+           help="The number of clusters, or its bounds. By default it is chosen from the data."),
 )  # fmt: skip
 
 TRUTH = Group(
@@ -86,9 +117,11 @@ TRUTH = Group(
 )  # fmt: skip
 
 OUTPUT = Group(
-    option("-o", "--output", type=FILE, help="Write the labels: .csv, .tsv, .xlsx, .npy or .mat."),
+    option("-o", "--output", type=FILE,
+           help="Write the labels: .csv, .tsv, .xlsx, .npy or .mat; .tif for a cube; with "
+                "`cluster`, .h5ad for a copy of such an input."),
     option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object."),
-)
+)  # fmt: skip
 
 EVIDENCE = Group(
     option("--report", type=FILE, help="Write an HTML page that shows the result."),

@@ -24,8 +24,8 @@ JOIN = options.Group(
 _TABLES = ("save_tracks", "output")
 _MATRICES = ("save_affinity", "save_completed")
 # In the order of writing. The labels come last, as the sign of a whole run.
-_OUTPUTS = (*_MATRICES, "report", "model", *_TABLES)
-_INPUTS = ("file", "truth", "labels", "model_file")
+_OUTPUTS = (*_MATRICES, "report", "model", "ask", *_TABLES)
+_INPUTS = ("file", "truth", "labels", "model_file", "like")
 _JOINED = (".csv", ".tsv", ".xlsx")
 
 
@@ -34,13 +34,19 @@ def check_outputs() -> None:
     paths, given = _requested(), click.get_current_context().params
     if given.get("join") and paths.get("output", Path()).suffix.lower() not in _JOINED:
         raise click.UsageError("--join needs -o with a .csv, .tsv or .xlsx file.")
+    if "ask" in paths and paths["ask"].suffix.lower() not in _JOINED:
+        raise click.UsageError("--ask needs a .csv, .tsv or .xlsx file.")
     if not paths:
         return
     from cass import write
 
     write.check_outputs(paths.values(), _inputs())
     for name, path in paths.items():
-        if name in _TABLES:
+        if name == "output" and path.suffix.lower() == ".h5ad" and "ask" in given:
+            from cass.explore.annotation import check_copy
+
+            check_copy(given["file"])
+        elif name in (*_TABLES, "ask"):
             write.check_table_format(path)
         elif name in _MATRICES:
             write.check_matrix_format(path)
@@ -48,6 +54,13 @@ def check_outputs() -> None:
 
 def own_columns(dataset: "Dataset") -> "Columns":
     """The input's columns if --join asks for them. Call it before the work, since it may refuse."""
+    from cass import write
+
+    paths = _requested()
+    if "output" in paths and paths["output"].suffix.lower() != ".h5ad":
+        write.check_table_format(paths["output"], is_map=dataset.map_shape is not None)
+    if path := paths.get("save_completed"):
+        write.check_matrix_format(path, has_categories="categories" in dataset.layout)
     if not click.get_current_context().params["join"]:
         return ()
     from cass.write.joining import columns_to_join
@@ -56,7 +69,7 @@ def own_columns(dataset: "Dataset") -> "Columns":
         raise ValueError("--join needs a table with one row for each sample. Leave it out.")
     features = {column.name for column in dataset.origin.columns if column.role == "feature"}
     features.update(dataset.feature_names or ())
-    output, decimal = _requested()["output"], dataset.layout.get("decimal", ".")
+    output, decimal = paths["output"], dataset.layout.get("decimal", ".")
     return columns_to_join(dataset.origin.own_columns(), output, features, decimal)
 
 
@@ -78,9 +91,10 @@ def write_outputs(
             write_table(path, beside(own, results), semicolons=semicolons, decimal=decimal)
         else:
             names = {} if dataset.sample_names is None else {"name": dataset.sample_names}
-            write_table(path, {**names, **results}, map_shape=dataset.map_shape)
+            shape, place = dataset.map_shape, dataset.origin.georeference
+            write_table(path, {**names, **results}, map_shape=shape, georeference=place)
 
-    writers = {**(writers or {}), "output": write_labels}
+    writers = {"output": write_labels, **(writers or {})}
     paths = _requested()
     with summary.working("writing"):
         for name, path in paths.items():
@@ -99,7 +113,7 @@ def _inputs() -> list[Path]:
     from cass.read.pictures.files import EXTENSIONS
 
     given = click.get_current_context().params
-    locations = [given[name] for name in _INPUTS if given.get(name)]
+    locations = [given[name] for name in _INPUTS if given.get(name)] + [*given.get("hints", ())]
     files = [file for location in locations for file in input_files(location)]
     for folder in [file.resolve() for file in files if file.is_dir()]:
         pictures = (path for path in _requested().values() if path.suffix.lower() in EXTENSIONS)

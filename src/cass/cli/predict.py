@@ -44,10 +44,11 @@ def predict(model_file: str, file: str, truth: str, as_json: bool, **_: Any) -> 
     summary = Summary(as_json)
     check_outputs()
     model = cass.load_model(Path(model_file).expanduser())
+    if not hasattr(model, "n_clusters_"):
+        raise ValueError(f"{model_file} holds a classifier. Open it with cass.load_model in Python.")
     layout = model.layout_
-    if hasattr(model, "feature_names_in_"):  # It was fitted on a data frame, in Python.
-        layout = layout or {"feature_names": list(model.feature_names_in_)}
-        del model.feature_names_in_  # The reader matches the names, and passes on a plain array.
+    if not layout and hasattr(model, "feature_names_in_"):  # It was fitted on a frame, in Python.
+        layout = model.layout_ = {"feature_names": list(model.feature_names_in_)}
     dataset = read_samples(file, truth=truth, like=layout)
     add_input(summary, dataset)
     own = own_columns(dataset)
@@ -56,6 +57,16 @@ def predict(model_file: str, file: str, truth: str, as_json: bool, **_: Any) -> 
         data = _Scene(data, (*dataset.map_shape, data.shape[1]))
     with summary.working("placing"):
         labels, scores = model.predict(data), model.score_samples(data)
+        sure = _confidence(model, data)
     add_labels(summary, labels, model.n_clusters_, dataset.truth)
-    write_outputs(summary, dataset, {"cluster": labels, "fit": scores.round(6)}, own)
+    columns = {"cluster": labels, "fit": scores.round(6), "confidence": sure.round(6)}
+    write_outputs(summary, dataset, columns, own)
     summary.show()
+
+
+def _confidence(model: Any, data: Any) -> Any:
+    from cass.pipeline.place import place
+
+    with model._reading(data) as source:
+        smoothed = model._smoothed(source, data.shape)
+        return place(source, model._predictor, smoothed).confidence.astype(float)

@@ -1,0 +1,1 @@
+"""One fit that a person can explore, question and correct."""

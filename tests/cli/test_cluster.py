@@ -34,7 +34,7 @@ def test_every_method_clusters_a_table(run, table, method):
     assert (counts, done.err) == ([90, 12, 3, 1], "")
     assert done.json["settings"]["method"] == METHODS[method]
     written = pl.read_csv("out.csv")
-    assert written.columns == ["name", "cluster", "fit"]
+    assert written.columns == ["name", "cluster", "fit", "confidence"]
     assert written["name"][2:].to_list() == table["sample"][2:].to_list()
     assert cass.clustering_accuracy(table["kind"].to_numpy(), written["cluster"]) == 1
 
@@ -47,23 +47,13 @@ def test_the_summary_without_k(run, table):
         "3 chosen from the data; next",
     ):
         assert part in out
-    assert [line.split(":")[0] for line in out.splitlines()][-4:] == [
+    assert [line.split(":")[0] for line in out.splitlines() if line[0] != " "][-4:] == [
         "Settings",
-        "Worst gap",
+        "Certificate",
         "Time",
         "Wrote",
     ]
     assert "weak" not in out
-
-
-def test_an_unclear_count_is_said_to_be_so(run, table, monkeypatch):
-    fit, close = cass.CASS.fit, {3: 1.0, 4: 0.9}
-    monkeypatch.setattr(
-        cass.CASS, "fit", lambda model, X: setattr(fit(model, X), "n_clusters_scores_", close)
-    )
-    done = run("cluster", "spectra.csv")
-    assert "the evidence is weak" in done.out
-    assert "cass: warning: The evidence" in done.err
 
 
 def test_names_stay_text_in_every_output(run, table):

@@ -38,9 +38,9 @@ def test_join_keeps_each_cell_as_it_was_typed(run, table, typed):
     assert run("cluster", *typed, "-o", "out.csv").code == 0
     before, after = rows_of("typed.csv"), rows_of("out.csv")
     before[1][4] = "'=1+1"
-    assert [row[:-2] for row in after] == before
-    assert after[0][-2:] == ["cass_cluster", "fit"]
-    assert cass.clustering_accuracy(table["kind"], [int(row[-2]) for row in after[1:]]) == 1
+    assert [row[:-3] for row in after] == before
+    assert after[0][-3:] == ["cass_cluster", "fit", "confidence"]
+    assert cass.clustering_accuracy(table["kind"], [int(row[-3]) for row in after[1:]]) == 1
 
 
 def test_join_gives_excel_numbers_only_where_nothing_is_lost(run, table, typed):
@@ -60,8 +60,8 @@ def test_join_keeps_repeated_headings_and_a_decimal_comma(run, table):
     Path("in.csv").write_text(Path("in.csv").read_text().replace("again", "note"))
     run("cluster", "in.csv", "-k3", "--join", "-o", "out.csv")
     after = rows_of("out.csv", delimiter=";")
-    assert [row[:-2] for row in after] == rows_of("in.csv", delimiter=";")
-    assert after[1][-1].startswith("0,9")
+    assert [row[:-3] for row in after] == rows_of("in.csv", delimiter=";")
+    assert after[1][-2].startswith("0,9")
     run("cluster", "in.csv", "-k3", "--join", "-o", "out.xlsx")
     cell = openpyxl.load_workbook("out.xlsx").active["B2"]
     assert cell.value == pytest.approx(table["band0"][0])
@@ -72,7 +72,7 @@ def test_join_writes_the_types_of_parquet(run, table):
     table.with_columns(**more).write_parquet("in.parquet")
     ignored = [f"--ignore={name}" for name in more]
     assert run("cluster", "in.parquet", "-k3", *ignored, "--join", "-o", "out.xlsx").code == 0
-    cells = [cell.value for cell in openpyxl.load_workbook("out.xlsx").active[2][-5:-2]]
+    cells = [cell.value for cell in openpyxl.load_workbook("out.xlsx").active[2][-6:-3]]
     assert cells == [str(2**60 + 1), "2020-01-31", '["a", "é"]']
 
 

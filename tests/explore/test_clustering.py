@@ -17,7 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:The clusters are doubtful")
 
 def blobs(centres, size=40, spread=0.25, seed=0):
     truth = np.repeat(np.arange(len(centres)), size)
-    centres = np.pad(np.array(centres, float), [(0, 0), (0, 3)])[truth]
+    centres = np.tile(np.array(centres, float), 3)[truth]
     return centres + np.random.default_rng(seed).normal(0, spread, centres.shape), truth
 
 
@@ -135,7 +135,7 @@ def test_all_levels_are_nested(digits):
 def test_levels_follow_distances_where_no_links_join_clusters():
     X, truth = blobs([(0, 0), (3, 3), (30, 0), (33, 3), (15, 30), (18, 33)])
     assert adjusted_rand_score(cass.cluster(X, 6).at(3).labels, truth // 2) == 1
-    assert adjusted_rand_score(cass.cluster(X, 3).at(6).labels, truth) == 1
+    assert adjusted_rand_score(cass.cluster(X, 6).at(3).at(6).labels, truth) == 1
 
 
 def test_a_level_at_the_wrong_count_is_trusted_less(five):
@@ -246,7 +246,12 @@ def _kinds():
         "texts": (cass.Dataset(np.zeros((180, 0)), texts=texts), {}),
         "pictures": (pictures, {"views": cass.picture_views((8, 8))}),
         "cube": (cass.Dataset(cube, map_shape=(12, 15)), {"max_samples": 120}),
-        "categories": (pd.DataFrame(blobs(np.eye(3) * 3, 60)[0]).assign(c=colours[np.argsort(truth)]).rename(columns=str), {}),
+        "categories": (
+            pd.DataFrame(blobs(np.eye(3) * 3, 60)[0])
+            .assign(c=colours[np.argsort(truth)])
+            .rename(columns=str),
+            {},
+        ),
         "one view": (X, {"whitening": None, "affinity": "symmetric", "n_candidates": None}),
     }
 

@@ -45,7 +45,9 @@ def predict(model_file: str, file: str, truth: str, as_json: bool, **_: Any) -> 
     check_outputs()
     model = cass.load_model(Path(model_file).expanduser())
     if not hasattr(model, "n_clusters_"):
-        raise ValueError(f"{model_file} holds a classifier. Open it with cass.load_model in Python.")
+        raise ValueError(
+            f"{model_file} holds a classifier. Open it with cass.load_model in Python."
+        )
     layout = model.layout_
     if not layout and hasattr(model, "feature_names_in_"):  # It was fitted on a frame, in Python.
         layout = model.layout_ = {"feature_names": list(model.feature_names_in_)}

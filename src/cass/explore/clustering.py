@@ -160,7 +160,7 @@ class Clustering:
         return list(self._alternatives)
 
     def at(self, k: int) -> "Clustering":
-        """The partition into `k` clusters that is nested with this one, and with its other levels."""
+        """The partition into `k` clusters that is nested with this one and its other levels."""
         check_count(k, "k")
         return self if k == self._partition.count else self._then(self._partition.at(k))
 
@@ -262,7 +262,9 @@ class Clustering:
         return sorted({int(each) for each in given})
 
     def _opening(self) -> list[str]:
-        size = f"{counted(len(self.labels), 'sample')} in {counted(self._partition.count, 'cluster')}"
+        size = (
+            f"{counted(len(self.labels), 'sample')} in {counted(self._partition.count, 'cluster')}"
+        )
         lines = [f"{size}. {self._verdict.headline}"]
         if self._rival is not None:
             lines.append(f"As an alternative, it {self._difference}.")

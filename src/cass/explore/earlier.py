@@ -28,7 +28,9 @@ class Earlier:
     @classmethod
     def of(cls, model: SubspaceClusterer, samples: Samples) -> "Earlier":
         if not isinstance(model, SubspaceClusterer) or not hasattr(model, "labels_"):
-            raise ValueError(f"like must be a fitted clusterer of cass; got {type(model).__name__}.")
+            raise ValueError(
+                f"like must be a fitted clusterer of cass; got {type(model).__name__}."
+            )
         try:
             with warnings.catch_warnings(action="ignore", category=ClusteringWarning):
                 X = _as_it_saw(model, samples)

@@ -64,7 +64,10 @@ class Fitted:
 
     def _points(self, rows: Array) -> Array:
         """These rows in the view that decided. Those of empty samples are zeros."""
-        (wanted, places), points = np.unique(rows, return_inverse=True), self.model._predictor.points
+        (wanted, places), points = (
+            np.unique(rows, return_inverse=True),
+            self.model._predictor.points,
+        )
         with self.model._reading(self.X) as source:
             samples, scene = source.take(wanted), self.model._smoothed(source, ())
             found = map_rows(points, samples) if scene is None else points(samples, scene[wanted])

@@ -127,7 +127,9 @@ class Partition:
 
     def _beliefs(self) -> tuple[Array, Array]:
         start = self.cut if self.unhinted is None else self.unhinted[self.fitted.rows]
-        return refinement.beliefs(self.ballot, start, self.hints, self.fitted.places(self.hints.rows))
+        return refinement.beliefs(
+            self.ballot, start, self.hints, self.fitted.places(self.hints.rows)
+        )
 
     @property
     def _informed(self) -> Ballot:

@@ -61,7 +61,9 @@ def read_hints(path: Path, dataset: Dataset) -> tuple[list[list[int]], list[list
         if cell in known:
             return known[cell]
         last = dataset.data.shape[0] - 1
-        raise table.error(row, column, f"{quoted(cell)} is no sample's name, or row of 0 to {last}.")
+        raise table.error(
+            row, column, f"{quoted(cell)} is no sample's name, or row of 0 to {last}."
+        )
 
     pairs: dict[bool, list[list[int]]] = {True: [], False: []}
     for row, cell in enumerate(table.text(answers)):
@@ -89,7 +91,9 @@ def _whole(table: Table, row: int, column: int) -> int:
     return int(number) if number.is_integer() else -1
 
 
-def _shown(dataset: Dataset, rows: Array, found: Descriptions) -> Iterator[tuple[str, list[object]]]:
+def _shown(
+    dataset: Dataset, rows: Array, found: Descriptions
+) -> Iterator[tuple[str, list[object]]]:
     """What tells a person who these samples are. Of many features, the distinctive ones."""
     if dataset.sample_names is not None:
         yield "name", [dataset.sample_names[row] for row in rows]

@@ -34,7 +34,7 @@ def difference(dataset: Dataset, first: Array, second: Array) -> str:
 
 
 def renumbering(forerunners: Array, n_earlier: int) -> str:
-    """How clusters relate to an earlier model's. Cluster i continues `forerunners[i]`, or is new."""
+    """Cluster i continues the earlier model's `forerunners[i]`, or is new if that is -1."""
     kept = forerunners == np.arange(len(forerunners))
     said = [f"{kept.sum()} of {len(kept)} clusters have their earlier numbers"]
     said += [

@@ -17,7 +17,9 @@ def alternatives(ballot: Ballot, labels: Array) -> list[Array]:
     alike, nearest = agreements(cuts, cuts), agreements(cuts, labels[None])[:, 0]
     whole = [len(np.unique(cut[(cut >= 0) & (labels >= 0)])) == labels.max() + 1 for cut in cuts]
     found: list[Array] = []
-    while len(found) < MOST and (is_open := (nearest < MOST_ALIKE * alike.diagonal()) & whole).any():
+    while (
+        len(found) < MOST and (is_open := (nearest < MOST_ALIKE * alike.diagonal()) & whole).any()
+    ):
         best = np.argmax(np.where(is_open, np.maximum(alike, nearest) @ weights, -np.inf))
         nearest = np.maximum(nearest, alike[best])
         found.append(cuts[best])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -69,7 +70,7 @@ class Hints:
             while path[-1] != second:
                 path.append(before[path[-1]])
             rows = self.rows[path].tolist()
-            chain = ", ".join(map(str, zip(rows, rows[1:], strict=False)))
+            chain = ", ".join(map(str, pairwise(rows)))
             why = f"{chain} together" if chain else "a sample is always with itself"
             raise ValueError(
                 f"These hints contradict each other: {rows[0], rows[-1]} apart, but {why}."

@@ -35,7 +35,7 @@ def agreed(cuts: Array, weights: Array) -> Array:
 
 
 def questions(cuts: Array, weights: Array, is_placed: Array, is_fresh: Array, count: int) -> Array:
-    """Pairs of `allowed` samples, on which the cuts are divided in ways that earlier ones were not."""
+    """Pairs on which the cuts are divided in ways that earlier ones were not."""
     allowed = np.flatnonzero(is_placed)
     random = np.random.default_rng(len(allowed))
     first, second = random.choice(allowed, (2, N_DRAWN + 10 * count))

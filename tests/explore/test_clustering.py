@@ -134,8 +134,9 @@ def test_all_levels_are_nested(digits):
 
 def test_levels_follow_distances_where_no_links_join_clusters():
     X, truth = blobs([(0, 0), (3, 3), (30, 0), (33, 3), (15, 30), (18, 33)])
-    assert adjusted_rand_score(cass.cluster(X, 6).at(3).labels, truth // 2) == 1
-    assert adjusted_rand_score(cass.cluster(X, 6).at(3).at(6).labels, truth) == 1
+    three = cass.cluster(X, 6, method=cass.CASS(views="affine", random_state=0)).at(3)
+    assert adjusted_rand_score(three.labels, truth // 2) == 1
+    assert adjusted_rand_score(three.at(6).labels, truth) == 1
 
 
 def test_a_level_at_the_wrong_count_is_trusted_less(five):
@@ -173,7 +174,7 @@ def test_answers_improve_the_digits_and_are_never_asked_twice(digits):
 
 def test_a_hinted_sample_takes_its_clump_along():
     X, clumps = blobs([(0, 0), (4, 4), (30, 0), (34, 4)])
-    result = cass.cluster(X, 2)
+    result = cass.cluster(X, 4, method=cass.CASS(views="affine", random_state=0)).at(2)
     assert adjusted_rand_score(result.labels, clumps // 2) == 1
     refined = result.refine(together=[(0, 80), (40, 120)], apart=[(0, 40)])
     assert adjusted_rand_score(refined.labels, clumps % 2) == 1

@@ -9,7 +9,7 @@ from scipy import sparse
 
 import cass
 from cass.explain import descriptions, sampling
-from cass.report import Partition, write_report
+from cass.report import Partition, samples, write_report
 from cass.report.page import render_report
 from cass.report.wording import percent
 from cass.video.stills import Still
@@ -89,6 +89,15 @@ def test_an_undecodable_name_can_be_saved(make_findings, tmp_path):
     findings = make_findings([0], source="caf\udce9.csv", sample_names=["\udce9"])
     write_report(tmp_path / "r.html", findings.dataset, findings.model, run=findings.run)
     assert b"caf?.csv" in (tmp_path / "r.html").read_bytes()
+
+
+def test_texts_stay_whole_where_only_those_on_the_map_fit(make_findings, monkeypatch):
+    monkeypatch.setattr(samples, "MAX_MAPPED", 10)
+    monkeypatch.setattr(samples, "MAX_BYTES", 20_000)
+    texts = [np.random.default_rng(seed).bytes(250).hex() for seed in range(300)]
+    text = words(render_report(make_findings([0, 1] * 150, texts=texts)))
+    assert "search covers only these" in text
+    assert "texts are cut" not in text
 
 
 class Noise:

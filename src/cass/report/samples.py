@@ -67,7 +67,7 @@ def describe_samples(findings: Findings, chapters: Sequence[Chapter]) -> Samples
         packed = b64encode(gzip.compress(text.encode(errors="replace"), 6, mtime=0)).decode()
         if len(packed) <= (MAX_BYTES if images is None else MAX_BYTES / 3):
             break
-    is_cut = max(map(len, findings.dataset.texts or [""])) > length
+    is_cut = max(map(len, texts or [""])) > length
     sheet = None if images is None else contact_sheet(images, mapped)
     return Samples(packed, len(mapped), len(rows), length if is_cut else None, sheet)
 
@@ -80,12 +80,13 @@ def _from_most_to_least(
     texts: Sequence[str] | None, everything: Indices, needed: Indices
 ) -> Iterator[tuple[Indices, int]]:
     """Which samples to include, and how many characters of each text."""
-    sizes = np.array([len(texts[row]) for row in everything] if texts else [0])
-    lengths = {min(max(sizes.max(), 300), limit) for limit in (MAX_CHARACTERS, 4000, 1000, 300)}
-    for length in sorted(lengths, reverse=True):
-        if np.minimum(sizes, length).sum() <= MAX_CHARACTERS:
-            yield everything, int(length)
-    yield from ((needed, length) for length in (300, 100, 30, 10))
+    for rows in [everything, needed] if len(needed) < len(everything) else [needed]:
+        sizes = np.array([len(texts[row]) for row in rows] if texts else [0])
+        longest = max(int(sizes.max()), 300)
+        for length in (longest, *(each for each in (4000, 1000, 300) if each < longest)):
+            if np.minimum(sizes, length).sum() <= MAX_CHARACTERS:
+                yield rows, length
+    yield from ((needed, length) for length in (100, 30, 10))
 
 
 def _texts(

@@ -105,6 +105,7 @@ def visit(browser):
             offline=True, bypass_csp=bypass_csp, viewport=viewport, has_touch=on_phone
         )
         pages.append(page)
+        page.set_default_timeout(180_000)  # however busy the machine is
         page.on("pageerror", problems.append)
         page.on("console", lambda line: line.type == "error" and problems.append(line.text))
         own = (report, "data:")

@@ -37,10 +37,3 @@ def save_report(
         stills=stills,
     )
     report.write_report(path, dataset, model, others, descriptions=descriptions, run=run)
-
-
-def write_report(
-    path: Path, summary: Summary, dataset: "Dataset", model: Any, descriptions: "Descriptions",
-    stills: "Sequence[Still]",
-) -> None:  # fmt: skip
-    save_report(path, summary, dataset, model, descriptions=descriptions, stills=stills)

@@ -44,7 +44,7 @@ def add_clustering(
             "Photographs of objects or scenes seldom cluster by their pixels; for those, try "
             f"--encoder {EXAMPLES['pictures']}"
         )
-    return add_distinctive(summary, dataset, model.labels_)
+    return _add_distinctive(summary, dataset, model.labels_)
 
 
 def add_labels(summary: Summary, labels: "Array", n_clusters: int, truth: "Array | None") -> None:
@@ -67,7 +67,7 @@ def add_scores(summary: Summary, scores: "Scores", among: str) -> None:
     summary.add("Accuracy", line, **scores._asdict())
 
 
-def add_distinctive(summary: Summary, dataset: "Dataset", labels: "Array") -> "Descriptions":
+def _add_distinctive(summary: Summary, dataset: "Dataset", labels: "Array") -> "Descriptions":
     """Say what sets each cluster apart, and return it."""
     from cass.explain.descriptions import describe
 
@@ -92,7 +92,3 @@ def add_distinctive(summary: Summary, dataset: "Dataset", labels: "Array") -> "D
         lines.append(f"and {len(clusters) - MAX_DESCRIBED:,} more, in --json and --report")
     summary.add("Distinctive", "\n".join(lines))
     return found
-
-
-def suggest_encoder(summary: Summary, encoded: "Dataset") -> None:
-    """Nothing: `add_clustering` does this."""

@@ -64,7 +64,7 @@ def surface():
     return {*python_surface(), *fitted_surface(), *command_surface()}
 
 
-@pytest.mark.filterwarnings("ignore:The clusters are weak")
+@pytest.mark.filterwarnings("ignore:The clusters are doubtful")
 def test_the_public_surface_is_the_pinned_one():
     pinned, present = set(PINNED.read_text().splitlines()), surface()
     assert not pinned - present, "Programs that use these would break."

@@ -39,8 +39,8 @@ def test_communities_need_no_count():
 
 
 def test_communities_are_merged_down_to_the_count():
-    links, truth = planted(8, 60, 6)
-    across = sp.eye_array(480, k=240) + sp.eye_array(480, k=-240)  # It pairs the groups.
+    links, truth = planted(8, 300, 6)
+    across = sp.eye_array(2400, k=1200) + sp.eye_array(2400, k=-1200)  # It pairs the groups.
     graph = Graph.of(sp.csr_array(links + 2 * across), 4)
     assert communities(graph.links, 1).max() == 7
     (cut,) = community_cuts(Task(None, [graph], 4, 0), [])

@@ -81,7 +81,7 @@ def test_noisy_subspaces():
 
 
 def test_a_large_input_is_solved_only_in_the_views_that_win_a_pilot(monkeypatch):
-    monkeypatch.setattr(search, "PILOT_SIZE", 400)
+    monkeypatch.setattr(search, "PILOT_SIZES", (400, 400))
     X, _ = load_digits(return_X_y=True)
     sizes, solve = [], CASS._coefficients
     monkeypatch.setattr(
@@ -90,7 +90,7 @@ def test_a_large_input_is_solved_only_in_the_views_that_win_a_pilot(monkeypatch)
         lambda self, p, level: sizes.append(len(p.points)) or solve(self, p, level),
     )
     CASS(10, random_state=0).fit(X)
-    assert sizes[:8] == [400] * 8
+    assert sizes.count(400) > search.MOST_FINALISTS
     assert 1 <= sizes.count(len(X)) <= search.MOST_FINALISTS
 
 

@@ -99,7 +99,7 @@ def test_rotating_scaling_and_shuffling_keep_a_clear_partition(method, seed, exp
     assert_right(method().fit_predict(U[order] @ rotation * 10.0**exponent), TRUTH[order])
 
 
-@pytest.mark.filterwarnings("ignore:The cuts disagree")
+@pytest.mark.filterwarnings("ignore:The clusters are doubtful")
 def test_the_seed_settles_even_an_unclear_partition(method):
     X, _ = cass.make_subspaces(5, n_samples=120, n_features=9, dimension=6, random_state=0)
     labels, order = method(5, n_jobs=1).fit_predict(X), RNG.permutation(len(X))
@@ -150,7 +150,7 @@ def test_a_perfect_graph_gives_no_warning(method):
     assert_right(method().fit_predict(X), truth)
 
 
-@pytest.mark.filterwarnings("ignore:The cuts disagree")  # Any two may be joined.
+@pytest.mark.filterwarnings("ignore:The clusters are doubtful")  # Any two may be joined.
 def test_more_components_than_clusters_keeps_each_whole(method):
     X, truth = cass.make_subspaces(6, n_features=30, angle=90, random_state=0)
     labels = method().fit_predict(X)
@@ -163,7 +163,7 @@ def test_an_isolated_point_takes_no_cluster_for_itself(method):
     assert_right(labels[:200])
 
 
-@pytest.mark.filterwarnings("ignore:The clusters are weak")
+@pytest.mark.filterwarnings("ignore:The clusters are doubtful")
 @pytest.mark.parametrize(("n_samples", "n_clusters"), [(200, 1), (6, 6), (3, 2), (2, 2)])
 def test_small_problems(method, n_samples, n_clusters):
     assert set(method(n_clusters).fit_predict(U[:n_samples])) == set(range(n_clusters))
@@ -185,7 +185,7 @@ def test_too_few_distinct_samples_are_counted(method):
 
 
 def test_structureless_data_get_labels_and_a_warning(method):
-    with pytest.warns(UserWarning, match="clusters are weak"):
+    with pytest.warns(UserWarning, match="clusters are doubtful"):
         assert len(set(method().fit_predict(RNG.normal(size=(500, 30))))) == 4
 
 
@@ -244,7 +244,7 @@ def test_check_estimator(method):
     assert [(r["check_name"], r["exception"]) for r in results if r["status"] == "failed"] == []
 
 
-@pytest.mark.filterwarnings("ignore:The cuts disagree")  # The search also tries a wrong k.
+@pytest.mark.filterwarnings("ignore:The clusters are doubtful")  # The search also tries a wrong k.
 def test_clone_pickle_pipeline_and_grid_search(method):
     pipeline = make_pipeline(Normalizer(), clone(method())).set_output(transform="pandas")
     name = pipeline.steps[-1][0]

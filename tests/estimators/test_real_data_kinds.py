@@ -91,7 +91,7 @@ def test_many_tight_blobs_are_clusters_and_not_bursts():
 
 def test_a_partition_that_others_rival_is_called_doubtful():
     X, _ = make_subspaces(12, n_samples=40, n_features=40, noise=0.2, random_state=0)
-    with pytest.warns(UserWarning, match="cuts disagree"):
+    with pytest.warns(UserWarning, match="clusters are doubtful"):
         assert CASS(3, random_state=0).fit(X).agreement_ < 0.6
 
 

@@ -115,7 +115,7 @@ def test_the_gap_covers_every_view_that_votes(monkeypatch):
         return found
 
     monkeypatch.setattr(CASS, "_coefficients", spoil)
-    monkeypatch.setattr("cass.pipeline.search.DECISIVE_GAP", np.inf)
+    monkeypatch.setattr("cass.pipeline.contest.DECISIVE_GAP", np.inf)
     model = CASS(3, views=["leading", "affine"])
     with pytest.warns(ConvergenceWarning):
         model.fit(BLOBS)

@@ -1,22 +1,48 @@
-"""k-means on a view's points, whose borders the graph then moves.
+"""k-means on a view's points.
 
-Where clusters are overlapping clouds, eigenvectors are drawn to a tight group inside one.
+Where clusters are overlapping clouds, eigenvectors are drawn to a tight group inside one. And a
+column with few values, which cuts a graph into pieces, is here just one among the others.
 """
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.cluster.hierarchy import fcluster, ward
+from scipy.spatial.distance import squareform
 
-from cass.cuts.kmeans import quick_kmeans
+from cass.cuts.kmeans import kmeans_from, quick_kmeans
 from cass.cuts.way import Cut, Task
 from cass.graphs.communities import improve
+from cass.prepare.rows import spread_evenly
+from cass.runtime.arrays import Array
 
-CENTROIDS = "k-means"
+# From so many clusters on, Ward's merging misses fewer of them than a random start does.
+MANY_CLUSTERS = 30
+WARD_POINTS_A_CLUSTER = 20
+MOST_WARD_POINTS = 4_000
 
 
 def centroid_cuts(task: Task, earlier: Sequence[Cut]) -> Iterator[Cut]:
-    if task.view.space.signed:  # A subspace through the origin has no centre.
-        points = task.view.points.astype(np.float32)
-        labels = quick_kmeans(points, None, task.n_clusters, task.seed)
-        yield Cut(CENTROIDS, improve(sp.csr_array(task.graphs[0].links), labels + 1) - 1)
+    if not task.view.space.signed:  # A subspace through the origin has no centre.
+        return
+    points, count = task.view.points.astype(np.float32), task.n_clusters
+    if count < MANY_CLUSTERS:
+        labels = quick_kmeans(points, None, count, task.seed)
+        yield Cut("k-means", labels)
+        links = sp.csr_array(task.graphs[0].links)
+        yield Cut("k-means, moved by the graph", improve(links, labels + 1) - 1)
+        return
+    if count <= MOST_WARD_POINTS / WARD_POINTS_A_CLUSTER:
+        yield Cut("Ward", kmeans_from(points, _ward(points, count)))
+    if earlier[1].labels.max() >= 0:
+        yield Cut("k-means from the graph's cut", kmeans_from(points, earlier[1].labels))
+
+
+def _ward(unit: Array, count: int) -> Array:
+    """Labels for some of the points, and -1 for the rest."""
+    rows = spread_evenly(np.arange(len(unit)), WARD_POINTS_A_CLUSTER * count)
+    cosines = squareform(unit[rows] @ unit[rows].T, checks=False)
+    labels = np.full(len(unit), -1)
+    labels[rows] = fcluster(ward(np.sqrt(np.maximum(2 - 2 * cosines, 0))), count, "maxclust") - 1
+    return labels

@@ -11,12 +11,17 @@ import scipy.sparse as sp
 from cass.cuts.way import Cut, Task
 from cass.graphs.communities import communities, contract, improve, merge
 
+LEAST_POINTS = 2_000  # On smaller graphs these cuts lose more than they gain.
 MOST_COMMUNITIES = 300  # Merging them takes cubic time.
 
 
 def community_cuts(task: Task, earlier: Sequence[Cut]) -> Iterator[Cut]:
     graph = task.graphs[0]
-    if graph.pieces is not None or not sp.issparse(graph.links):
+    if (
+        graph.pieces is not None
+        or not sp.issparse(graph.links)
+        or graph.links.shape[0] < LEAST_POINTS
+    ):
         return
     placed, groups = graph.spectrum.vectors.any(axis=1), communities(graph.links, 1)
     kept, numbered = np.unique(groups[placed], return_inverse=True)

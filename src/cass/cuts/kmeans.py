@@ -45,6 +45,15 @@ def quick_kmeans(points: Array, sizes: Array | None, n_clusters: int, seed: int)
     return np.where(points.any(axis=1), _nearest(points, centres), -1)
 
 
+def kmeans_from(points: Array, start: Array) -> Array:
+    """Lloyd's iteration, from the means of the clusters of `start`, in which -1 is none."""
+    members = sp.csc_array((np.ones(len(start), np.float32), start + 1, np.arange(len(start) + 1)))
+    sizes = np.bincount(start + 1)[1:].astype(np.float32)
+    centres = (members @ points)[1:][sizes > 0] / sizes[sizes > 0, None]
+    sample = spread_evenly(points, max(SAMPLE_SIZE, 50 * len(centres)))
+    return _nearest(points, _settle(sample, np.ones(len(sample), np.float32), centres, 10).centres)
+
+
 def _nearest(points: Array, centres: Array) -> Array:
     fits = points @ centres.T
     fits -= np.vecdot(centres, centres) / 2

@@ -38,7 +38,7 @@ def fit_shapes(
     """Alternate between fitting each cluster's shape (Tyler, 1987) and moving the samples.
 
     Gives the best labels that any start leads to, and by how many nats a feature they explain a
-    sample better than the best start does. None if there are too few samples.
+    sample better than the starts do. None if there are too few samples.
     """
     n_features = points.shape[1]
     if n_clusters < 2:
@@ -68,7 +68,7 @@ def fit_shapes(
     cost, _, best = min(ends, key=lambda end: end[0])
     if not best:
         return None
-    gain = max(0, min(end[1] for end in ends) - cost)
+    gain = max(0, float(np.mean([end[1] for end in ends if end[2]])) - cost)
     return _costs(unit, best).argmin(axis=1), gain / n_features
 
 

@@ -25,8 +25,20 @@ WIDE_GAP = 3
 
 def spectral_cuts(task: Task, earlier: Sequence[Cut]) -> Iterator[Cut]:
     for index, graph in enumerate(task.graphs):
-        for way, labels in zip(SPECTRAL, cut_graph(graph, task.n_clusters, task.seed), strict=True):
+        cuts = _join_pieces(task, graph) or cut_graph(graph, task.n_clusters, task.seed)
+        for way, labels in zip(SPECTRAL, cuts, strict=True):
             yield Cut(way, labels, index)
+
+
+def _join_pieces(task: Task, graph: Graph) -> list[Array]:
+    """A graph in more than k pieces cannot say which belong together, but their centres can."""
+    vectors = graph.by_point(graph.spectrum.vectors[:, graph.spectrum.values == 0])
+    if vectors.shape[1] <= task.n_clusters or not task.view.space.signed:
+        return []
+    members = (vectors != 0).astype(np.float32)
+    centres = members.T @ task.view.points.astype(np.float32) / members.sum(axis=0)[:, None]
+    joined = quick_kmeans(centres, members.sum(axis=0), task.n_clusters, task.seed)
+    return 2 * [np.where(members.any(axis=1), joined[members.argmax(axis=1)], -1)]
 
 
 def cut_graph(graph: Graph, n_clusters: int, seed: int) -> list[Array]:

@@ -2,16 +2,11 @@
 
 from cass.cuts.centroids import centroid_cuts
 from cass.cuts.communities import community_cuts
-from cass.cuts.mixture import mixture_cuts
 from cass.cuts.shapes import shape_cuts
 from cass.cuts.spectral import spectral_cuts
-from cass.cuts.ward import ward_cuts
 from cass.cuts.way import Cut, Task, Way
 
-WAYS: tuple[Way, ...] = (
-    *(spectral_cuts, community_cuts, centroid_cuts),
-    *(mixture_cuts, ward_cuts, shape_cuts),
-)
+WAYS: tuple[Way, ...] = (spectral_cuts, community_cuts, centroid_cuts, shape_cuts)
 
 
 def propose(task: Task) -> list[Cut]:

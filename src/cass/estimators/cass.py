@@ -25,6 +25,10 @@ from cass.solvers.single import MAX_ITER, check_settings
 from cass.solvers.stacked import Settings
 from cass.views.choice import Views
 
+# In a plane all candidates are nearly parallel and share the weight, so more would bridge the gaps.
+# But points on a line keep the usual number, or chance gaps would break it.
+CANDIDATES_A_FEATURE = 4
+
 
 class CASS(SubspaceClusterer):
     """Cluster samples by the subspaces that they lie near.
@@ -181,11 +185,13 @@ class CASS(SubspaceClusterer):
         return LEVELS if self.alpha == "auto" and self.loss != "exact" else LEVELS[:1]
 
     def _coefficients(self, prepared: Prepared, level: float) -> Coefficients:
+        width = prepared.points.shape[1]
+        usual = min(N_CANDIDATES, CANDIDATES_A_FEATURE * width) if width > 2 else N_CANDIDATES
         return trace_lasso_coefficients(
             prepared,
             level,
             alpha=None if isinstance(self.alpha, str) else self.alpha,
-            n_candidates=N_CANDIDATES if isinstance(self.n_candidates, str) else self.n_candidates,
+            n_candidates=usual if isinstance(self.n_candidates, str) else self.n_candidates,
             settings=Settings(self.loss, self.tol, self.max_iter),
             solver=self.solver,
         )

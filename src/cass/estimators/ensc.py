@@ -48,6 +48,13 @@ class EnSC(SubspaceClusterer):
     ----------
     You, Li, Robinson and Vidal. Oracle Based Active Set Algorithm for Scalable Elastic Net
     Subspace Clustering. CVPR 2016.
+
+    Examples
+    --------
+    >>> import cass
+    >>> X, truth = cass.make_subspaces(3, noise=0.02, random_state=0)
+    >>> cass.clustering_accuracy(truth, cass.EnSC(3, random_state=0).fit_predict(X))
+    1.0
     """
 
     def __init__(

@@ -30,6 +30,13 @@ class KNNGraph(SubspaceClusterer):
     n_neighbors
         How many neighbours each sample has. `affinity="auto"` also tries graphs of fewer, and
         `affinity="symmetric"` keeps them all.
+
+    Examples
+    --------
+    >>> import cass
+    >>> X, truth = cass.make_subspaces(3, noise=0.02, random_state=0)
+    >>> cass.clustering_accuracy(truth, cass.KNNGraph(3, random_state=0).fit_predict(X))
+    1.0
     """
 
     def __init__(

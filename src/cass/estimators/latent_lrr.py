@@ -40,6 +40,13 @@ class LatLRR(SubspaceClusterer):
     ----------
     Liu and Yan. Latent Low-Rank Representation for Subspace Segmentation and Feature Extraction.
     ICCV 2011.
+
+    Examples
+    --------
+    >>> import cass
+    >>> X, truth = cass.make_subspaces(3, noise=0.02, random_state=0)
+    >>> cass.clustering_accuracy(truth, cass.LatLRR(3, random_state=0).fit_predict(X))
+    1.0
     """
 
     def __init__(

@@ -39,6 +39,13 @@ class LRR(SubspaceClusterer):
     ----------
     Liu, Lin, Yan, Sun, Yu and Ma. Robust Recovery of Subspace Structures by Low-Rank
     Representation. PAMI 2013.
+
+    Examples
+    --------
+    >>> import cass
+    >>> X, truth = cass.make_subspaces(3, noise=0.02, random_state=0)
+    >>> cass.clustering_accuracy(truth, cass.LRR(3, random_state=0).fit_predict(X))
+    1.0
     """
 
     def __init__(

@@ -35,6 +35,13 @@ class LSR(SubspaceClusterer):
     ----------
     Lu, Min, Zhao, Zhu, Huang and Yan. Robust and Efficient Subspace Segmentation via Least Squares
     Regression. ECCV 2012.
+
+    Examples
+    --------
+    >>> import cass
+    >>> X, truth = cass.make_subspaces(3, noise=0.02, random_state=0)
+    >>> cass.clustering_accuracy(truth, cass.LSR(3, random_state=0).fit_predict(X))
+    1.0
     """
 
     def __init__(

@@ -38,6 +38,13 @@ class OMP(SubspaceClusterer):
     ----------
     You, Robinson and Vidal. Scalable Sparse Subspace Clustering by Orthogonal Matching Pursuit.
     CVPR 2016.
+
+    Examples
+    --------
+    >>> import cass
+    >>> X, truth = cass.make_subspaces(3, noise=0.02, random_state=0)
+    >>> cass.clustering_accuracy(truth, cass.OMP(3, random_state=0).fit_predict(X))
+    1.0
     """
 
     def __init__(

@@ -41,6 +41,13 @@ class SSC(SubspaceClusterer):
     References
     ----------
     Elhamifar and Vidal. Sparse Subspace Clustering. CVPR 2009.
+
+    Examples
+    --------
+    >>> import cass
+    >>> X, truth = cass.make_subspaces(3, noise=0.02, random_state=0)
+    >>> cass.clustering_accuracy(truth, cass.SSC(3, random_state=0).fit_predict(X))
+    1.0
     """
 
     def __init__(

@@ -38,7 +38,7 @@ class Graph:
             return cls(
                 links, laplacian_spectrum(contract(links, pieces), count, n_clusters), pieces
             )
-        start = None if like is None else like.spectrum
+        start = None if like is None or like.pieces is not None else like.spectrum
         return cls(
             links, laplacian_spectrum(links, count, n_clusters + 1, min_size=min_size, like=start)
         )

@@ -2,22 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from cass.pipeline.count import rank_counts
+from cass.graphs.graph import Graph
+from cass.pipeline.count import consult, rank_counts
 from cass.pipeline.recipe import Recipe
 from cass.pipeline.solving import Solved, fit_views, no_graph, solve, solve_weakly
 from cass.pipeline.trial import Trial
-from cass.runtime.arrays import Array
 from cass.runtime.parallel import map_blocks
 from cass.views.distinct import distinct_views
 from cass.views.kind import Kind
 from cass.views.view import FittedView, Study, View
 from cass.vote.ballot import Ballot
-from cass.vote.measures import column_ranks
+from cass.vote.count import Opinion
+from cass.vote.measures import EIGENVALUE_FLOOR, RankedTable
 
-# The other views are not tried if the first gives cuts as stable as this, with an eigengap of
+# The other views are not tried if the first gives cuts as stable as this, and λₖ₊₁ / λₖ is
 # 1 + DECISIVE_GAP / √(k − 1). Cuts into many clusters are seldom the same by chance.
 DECISIVE_STABILITY = 0.98
 DECISIVE_GAP = 3.0
@@ -36,32 +38,66 @@ class Contest:
 
 def hold_contest(study: Study, views: Sequence[View], kind: Kind, recipe: Recipe) -> Contest:
     """Try the first view, and then all the others, unless the matter is settled by then."""
-    ranks, opening = table_ranks(study, kind), _opening(study, views, kind, recipe)
+    field, opening = _Field(recipe, table_ranks(study, kind)), _opening(study, views, kind, recipe)
     fits = fit_views(study, opening, recipe)
-    solved = solve_all(fits, recipe)
-    first = _cut_all(study, solved, ranks, recipe, clear_only=True)
-    if first and _is_decisive(first):
+    field.enter(solve_all(fits, recipe))
+    if field.solved and field.is_clear and _is_decisive(first := field.cut()):
         return first
     if opening and opening[0] is views[0]:
         others = views[1:]
     else:
-        fits, solved, first, others = [], [], None, views
+        field, fits, others = _Field(recipe, field.ranks), [], views
     n_solved, fits = len(fits), fits + fit_views(study, others, recipe)
     if "auto" in recipe.views:
         fits = [fits[place] for place in distinct_views([fitted for _, fitted in fits])]
-    solved += solve_all(fits[n_solved:], recipe)
-    solved += solve_weakly(solved, recipe)
-    if (contest := _cut_all(study, solved, ranks, recipe, first)) is None:
+    solved = solve_all(fits[n_solved:], recipe)
+    field.enter(solved + solve_weakly(field.solved + solved, recipe))
+    if not field.solved:
         raise no_graph(study, views, recipe)
-    return contest
+    return field.cut()
+
+
+class _Field:
+    """The views that have been solved so far. No work on one is done twice."""
+
+    def __init__(self, recipe: Recipe, ranks: RankedTable | None) -> None:
+        self.recipe, self.ranks = recipe, ranks
+        self.solved: list[Solved] = []
+        self.opinions: list[tuple[Opinion, Graph]] = []
+        self.trials: dict[tuple[int, int], Trial] = {}
+
+    def enter(self, solved: Sequence[Solved]) -> None:
+        self.solved += solved
+        if self.recipe.n_clusters is None:
+            self.opinions += map_blocks(partial(consult, recipe=self.recipe), solved, "counting")
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the count is given, or plain to see."""
+        return all(opinion.is_clear for opinion, _ in self.opinions)
+
+    def cut(self) -> Contest:
+        opinions = [opinion for opinion, _ in self.opinions]
+        scores = rank_counts(self.solved, opinions, self.recipe) if opinions else {}
+        count = self.recipe.n_clusters or next(iter(scores))
+
+        def trial(place: int) -> Trial:
+            if (place, count) not in self.trials:
+                known = self.opinions[place][1] if opinions else None
+                made = Trial.of(self.solved[place], count, self.ranks, self.recipe, known)
+                self.trials[place, count] = made
+            return self.trials[place, count]
+
+        places = [i for i, each in enumerate(self.solved) if len(each.fitted.points) >= count]
+        return Contest(map_blocks(trial, places, "cutting the graphs"), count, scores)
 
 
 def solve_all(fits: Sequence[tuple[View, FittedView]], recipe: Recipe) -> list[Solved]:
     return [each for fit in fits if (each := solve(*fit, recipe.levels[0], recipe))]
 
 
-def table_ranks(study: Study, kind: Kind) -> Array | None:
-    return column_ranks(kind.table(study.samples)) if kind.table and kind.few_valued else None
+def table_ranks(study: Study, kind: Kind) -> RankedTable | None:
+    return RankedTable.of(kind.table(study.samples)) if kind.table and kind.few_valued else None
 
 
 def _opening(study: Study, views: Sequence[View], kind: Kind, recipe: Recipe) -> Sequence[View]:
@@ -73,37 +109,16 @@ def _opening(study: Study, views: Sequence[View], kind: Kind, recipe: Recipe) ->
     if kind.table is None or recipe.views[0] != "auto":
         return views[:1]
     linear = recipe.linear.views(study.samples.shape[1], robust=recipe.robust)
-    return linear[:1] if kind.alike and not kind.few_valued else []
-
-
-def _cut_all(
-    study: Study,
-    solved: Sequence[Solved],
-    ranks: Array | None,
-    recipe: Recipe,
-    earlier: Contest | None = None,
-    *,
-    clear_only: bool = False,
-) -> Contest | None:
-    """None if there is nothing to cut, or with `clear_only` if the count is open and unclear."""
-    if not solved:
-        return None
-    scores = {} if recipe.n_clusters else rank_counts(solved, recipe, clear_only=clear_only)
-    if not (count := recipe.n_clusters or next(iter(scores), 0)):
-        return None
-    trials = earlier.trials if earlier and earlier.n_clusters == count else []
-    uncut = [each for each in solved[len(trials) :] if len(each.fitted.points) >= count]
-    made = map_blocks(
-        lambda each: Trial.of(each, count, ranks, recipe), uncut, "cutting the graphs"
-    )
-    return Contest(trials + made, count, scores)
+    is_plane = len(kind.table.columns) == 2  # There whitening undoes any units.
+    return linear[:1] if (kind.alike or is_plane) and not kind.few_valued else []
 
 
 def _is_decisive(contest: Contest) -> bool:
     if contest.n_clusters == 1:
         return True
-    least_gap = 1 + DECISIVE_GAP / np.sqrt(contest.n_clusters - 1)
-    usual = contest.trials[0].measures[0]
-    return bool(
-        usual.stability >= DECISIVE_STABILITY and usual.eigengap * usual.fullness > least_gap
+    trial, count = contest.trials[0], contest.n_clusters
+    last, following = (
+        np.r_[trial.graph.spectrum.values, 1][count - 1 : count + 1] + EIGENVALUE_FLOOR
     )
+    usual, least_gap = trial.measures[0], 1 + DECISIVE_GAP / np.sqrt(count - 1)
+    return usual.stability >= DECISIVE_STABILITY and usual.fullness * following > least_gap * last

@@ -20,13 +20,14 @@ from cass.views.neighbourhoods import smoothed_scene
 from cass.views.view import Study, View
 from cass.vote.ballot import Ballot, ViewGraph
 
-# On inputs past twice its size, the views compete on a pilot sample. The best two then see all the
-# samples, if the second has this share of the first's vote.
-PILOT_SIZE = 1_500
-PILOT_SIZE_A_CLUSTER = 25
+# On inputs past twice its size, the views compete on a pilot: a quarter of the samples, within
+# these limits. A table's views are cheap, and differ in the rare groups that they show, so it gets
+# the largest. The best few of different names then see all, if they have this share of the best.
+PILOT_SIZES = (600, 1_500)
+PILOT_SIZE_A_CLUSTER = 20
 PILOT_SIZE_TO_COUNT = 6_000
-FINALIST_SHARE = 0.3
-MOST_FINALISTS = 2
+FINALIST_SHARE = 0.15
+MOST_FINALISTS = 3
 
 LEAST_COVERAGE = 0.3  # of the views that drop out, so that they still bear on trust
 
@@ -49,21 +50,37 @@ class Vote:
 
 def search(study: Study, views: Sequence[View], kind: Kind, recipe: Recipe) -> Vote:
     everyone = np.arange(len(study.rows))
-    size = max(PILOT_SIZE, PILOT_SIZE_A_CLUSTER * (recipe.n_clusters or 0))
-    size = size if recipe.n_clusters else PILOT_SIZE_TO_COUNT
+    size = PILOT_SIZE_TO_COUNT
+    if recipe.n_clusters:
+        quarter = int(np.clip(len(everyone) // (1 if kind.table else 4), *PILOT_SIZES))
+        size = max(quarter, PILOT_SIZE_A_CLUSTER * recipe.n_clusters)
     alone = len(views) * len(recipe.levels) == 1 and recipe.n_clusters
     if len(everyone) <= 2 * size or alone:
         return _count_votes(study, hold_contest(study, views, kind, recipe), [], everyone, recipe)
 
     pilot = spread_evenly(everyone, size)
     contest = hold_contest(study.take(pilot), views, kind, recipe)
-    weights = contest.ballot().trial_weights
-    ranked = [contest.trials[number] for number in np.argsort(-weights, kind="stable")]
-    n_finalists = min(MOST_FINALISTS, np.sum(weights >= FINALIST_SHARE * weights.max()))
+    finalists, dropped = _shortlist(contest)
     study = replace(study, n_clusters=contest.n_clusters)
-    if not (finals := _try_again(study, ranked[:n_finalists], kind, recipe)):
+    if not (finals := _try_again(study, finalists, kind, recipe)):
         raise no_graph(study, views, recipe)
-    return _count_votes(study, replace(contest, trials=finals), ranked[n_finalists:], pilot, recipe)
+    return _count_votes(study, replace(contest, trials=finals), dropped, pilot, recipe)
+
+
+def _shortlist(contest: Contest) -> tuple[list[Trial], list[Trial]]:
+    """The trials that go on, and those that drop out."""
+    weights, finalists, dropped = contest.ballot().trial_weights, dict[str, Trial](), []
+    for number in np.argsort(-weights, kind="stable"):
+        trial, is_strong = contest.trials[number], weights[number] >= FINALIST_SHARE * weights.max()
+        if (
+            is_strong
+            and len(finalists) < MOST_FINALISTS
+            and trial.solved.view.name not in finalists
+        ):
+            finalists[trial.solved.view.name] = trial
+        else:
+            dropped.append(trial)
+    return [*finalists.values()], dropped
 
 
 def _try_again(study: Study, trials: Sequence[Trial], kind: Kind, recipe: Recipe) -> list[Trial]:

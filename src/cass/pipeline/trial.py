@@ -9,7 +9,7 @@ from cass.pipeline.recipe import LINK_COUNTS, Recipe
 from cass.pipeline.solving import Solved
 from cass.runtime.arrays import Array
 from cass.vote.candidate import Candidate, Measures
-from cass.vote.measures import measure
+from cass.vote.measures import RankedTable, measure
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,11 @@ class Trial:
     measures: list[Measures]
 
     @classmethod
-    def of(cls, solved: Solved, n_clusters: int, ranks: Array | None, recipe: Recipe) -> "Trial":
+    def of(
+        cls, solved: Solved, n_clusters: int, ranks: RankedTable | None, recipe: Recipe,
+        known: Graph | None = None,
+    ) -> "Trial":  # fmt: skip
+        """`known` is the graph of most links, as it was made for another number of clusters."""
         view, graphs = solved.fitted, list[Graph]()
         if view.space.signed:
             view = replace(view, prior=view.prior * recipe.signed_prior)
@@ -30,7 +34,7 @@ class Trial:
         fragment = min(*LINK_COUNTS, len(view.points) / (2 * n_clusters))
         for rule in recipe.rules:
             links, min_size = solved.graph(rule, n_clusters), fragment * (recipe.affinity is None)
-            graphs.append(Graph.of(links, n_clusters, min_size, *graphs[-1:]))
+            graphs.append(Graph.of(links, n_clusters, min_size, graphs[-1] if graphs else known))
         cuts = propose(task := Task(view, graphs, n_clusters, recipe.seed))
         return cls(solved, graphs[0], cuts, measure(task, cuts, ranks))
 

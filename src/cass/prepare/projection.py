@@ -18,7 +18,7 @@ ROUGH_SAMPLE = 5_000
 
 # With more rows and more columns than this, a randomised SVD is quicker than the exact one.
 MAX_EXACT_SIDE = 2_000
-MAX_EXACT_SIDE_IF_ROUGH = 500
+MAX_EXACT_SIDE_IF_ROUGH = 400
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ RIDGES = (3.0, 0.3, 0.03, 0.001)
 TEMPERATURES = (1.0, 2.0, 4.0, 8.0, 16.0)
 
 EVIDENCE_FEATURES = 30
+FEW_FEATURES = 3
 
 # Structureless data score -1.5 to 0 nats a sample; faces, digits and noisy subspaces 1 and more.
 WEAK_EVIDENCE = 0.25
@@ -81,6 +82,21 @@ def evidence(points: Array, labels: Array, *, signed: bool) -> float:
         return float(costs - np.log(frequency[fit.own]).mean())
 
     return least_cost(np.zeros_like(labels)) - least_cost(labels)
+
+
+def evidence_of_positions(positions: Array, labels: Array) -> float:
+    """The same for ordinary Gaussians in `FEW_FEATURES`, which need no samples left out.
+
+    Slices of one cloud lose about 0.2 nats by their sharp edges, which is given back.
+    """
+    ridge = 1e-3 * positions.var() * np.eye(positions.shape[1])
+
+    def cost(rows: Array) -> float:
+        spread = np.linalg.slogdet(np.cov(rows.T, ddof=0) + ridge)[1] / 2
+        share = len(rows) / len(positions)
+        return float(share * (spread - np.log(share) + ridge.size / len(rows)))
+
+    return cost(positions) - sum(cost(positions[labels == label]) for label in set(labels)) + 0.2
 
 
 def _directions(points: Array, count: int, signed: bool) -> Array:

@@ -122,7 +122,8 @@ def make_views(
 
 def _usual_names(kind: Kind) -> list[str]:
     names = ["linear", "centred", "leading"]
-    if kind.table is not None:
+    if kind.table is not None:  # In a plane, a direction alone says too little.
+        names = names if len(kind.table.columns) > MAX_FEATURES_TO_TRY_AFFINE else []
         names += ["standardised", "ranges", "logarithmic", "ranks"]
     elif not (kind.sparse or kind.counts):  # There a sample's length says only how much was seen.
         names += ["affine", "standardised", "logarithmic"]

@@ -22,7 +22,7 @@ CELLS = (2, 4)
 WHITENINGS = (2e-3, 2e-2)
 
 # The eight views of plain pixels make the same mistakes, and would outvote these four by number.
-PRIOR = 4
+PRIOR = 2
 
 _BLOCK = 64  # pictures whose channels fit in the cache
 
@@ -34,6 +34,15 @@ def picture_views(shape: Sequence[int]) -> list[View | str]:
     ----------
     shape
         (height, width) or (height, width, channels). Each sample is a picture, row by row.
+
+    Examples
+    --------
+    >>> import cass
+    >>> from sklearn.datasets import load_digits
+    >>> X, truth = load_digits(n_class=3, return_X_y=True)
+    >>> model = cass.CASS(3, views=cass.picture_views((8, 8)), random_state=0).fit(X)
+    >>> cass.clustering_accuracy(truth, model.labels_) > 0.9
+    True
     """
     if np.ndim(shape) != 1 or len(shape) not in (2, 3):
         raise ValueError(f"shape must be (height, width) or with channels; got {shape!r}.")

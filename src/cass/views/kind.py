@@ -16,9 +16,9 @@ MOST_TABLE_COLUMNS = 150
 # Narrower ones are tables, even if their numbers are whole or their columns move together.
 LEAST_CHANNELS = 30
 
-FEW_VALUES = 10
+FEW_VALUES = 11  # ten, and what gaps were filled with
 ALIKE_SIZES = 4  # the largest ratio between columns whose sizes are alike
-LONG_TAIL = 2.5  # The ninth decile of counts is this many times their median. Pixels reach 2.
+LONG_TAIL = 2.5  # The last centile of counts is this many times the last decile. Pixels reach 1.6.
 SMOOTH = 0.96  # the median correlation of neighbouring bands. The pixels of faces reach 0.95.
 
 _ROWS = 1_000  # that are looked at
@@ -60,14 +60,19 @@ class Kind:
         smooth = many and not sparse and _neighbours_correlation(rows) > SMOOTH
         if len(columns) > MOST_TABLE_COLUMNS:
             return cls(sparse=sparse, amounts=amounts, smooth=smooth)
-        n_values = 1 + np.count_nonzero(np.diff(np.sort(rows, axis=0), axis=0), axis=0)
         sizes = np.linalg.norm(unit_rows(rows), axis=0)
         return cls(
             TableScaling.fit(samples, columns),
-            few_valued=bool(n_values.min() <= min(FEW_VALUES + 1, len(rows) / 4)),
+            few_valued=bool(has_few_values(rows).any()),
             alike=bool(sizes.max() <= ALIKE_SIZES * sizes.min()),
             smooth=smooth,
         )
+
+
+def has_few_values(table: Array) -> Array:
+    n_values = 1 + np.count_nonzero(np.diff(np.sort(table, axis=0), axis=0), axis=0)
+    few: Array = n_values <= min(FEW_VALUES, len(table) / 4)
+    return few
 
 
 def _varying(samples: Matrix) -> Array:
@@ -94,7 +99,9 @@ def _are_counts(positive: Array, dense_rows: Array | None) -> bool:
                 return True
             # Counts vary at least as a Poisson variable does. Ratings and yes or no vary less.
             spread = np.mean(dense_rows.var(axis=0) >= step * dense_rows.mean(axis=0)) > 0.5
-            return bool(spread and np.quantile(positive, 0.9) >= LONG_TAIL * np.median(positive))
+            return bool(
+                spread and np.quantile(positive, 0.99) >= LONG_TAIL * np.quantile(positive, 0.9)
+            )
     return False
 
 

@@ -6,11 +6,13 @@ from typing import ClassVar
 import numpy as np
 
 from cass.prepare.rows import column_spreads, dense, spread_evenly
-from cass.runtime.arrays import Matrix
+from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero
 from cass.views.affine import fit_positions
 from cass.views.standardised import Scaling
 from cass.views.view import FittedView, Study
+
+NOISE_REACH = 4  # times the median size of the noise, which is nearly three deviations
 
 
 @dataclass(frozen=True)
@@ -30,13 +32,19 @@ class Logarithmic:
     description: ClassVar[str] = "the logarithms of their values, scaled to the same spread"
 
     def fit(self, study: Study) -> FittedView:
+        rows = dense(study.samples[spread_evenly(np.arange(len(study.rows)), 500)]).astype(float)
         # The scale turns logarithmic at the lower quartile of a column's values that are not 0.
-        sizes = np.sort(
-            np.abs(dense(study.samples[spread_evenly(np.arange(len(study.rows)), 500)])), 0
-        )
-        zeros = np.count_nonzero(sizes == 0, axis=0)
-        quartile = np.minimum(zeros + (len(sizes) - zeros) // 4, len(sizes) - 1)
-        before = Scaling(nonzero(sizes[quartile, np.arange(sizes.shape[1])].astype(float)))
+        # But negative values show how far the noise around 0 reaches, which must not be magnified.
+        noise = NOISE_REACH * _quantile_above_zero(-rows, 0.5) * (np.mean(rows < 0, axis=0) < 0.9)
+        before = Scaling(nonzero(np.maximum(_quantile_above_zero(np.abs(rows), 0.25), noise)))
         logarithms = np.arcsinh(before(study.samples))
         after = Scaling(column_spreads(logarithms))
         return fit_positions(study, after(logarithms), Logarithms(before, after))
+
+
+def _quantile_above_zero(rows: Array, share: float) -> Array:
+    """Of each column's positive values, and 0 if it has none."""
+    ordered, n_positive = np.sort(rows, axis=0), np.count_nonzero(rows > 0, axis=0)
+    places = np.minimum(len(rows) - n_positive + (share * n_positive).astype(int), len(rows) - 1)
+    quantiles: Array = np.maximum(ordered[places, np.arange(rows.shape[1])], 0)
+    return quantiles

@@ -35,6 +35,16 @@ def cube_views(shape: Sequence[int]) -> list[View | str]:
     ----------
     shape
         (height, width), or the cube's whole shape. The samples are all its pixels, row by row.
+
+    Examples
+    --------
+    >>> import cass
+    >>> import numpy as np
+    >>> cube = np.random.default_rng(0).normal(1, 0.2, (20, 20, 8))
+    >>> cube[:, 10:, :4] += 1
+    >>> model = cass.CASS(2, views=cass.cube_views(cube.shape), random_state=0).fit(cube)
+    >>> model.labels_.reshape(20, 20)[0, [0, 19]].tolist()
+    [0, 1]
     """
     if np.ndim(shape) != 1 or len(shape) not in (2, 3):
         raise ValueError(f"shape must be (height, width) or with bands; got {shape!r}.")

@@ -11,8 +11,6 @@ from cass.vote.candidate import Candidate
 from cass.vote.consensus import consensus
 from cass.vote.weights import weigh
 
-SIZE_POWER = 0.75  # At 0.5, the consensus halves a large cluster more often.
-
 
 @dataclass(frozen=True)
 class ViewGraph:
@@ -61,4 +59,4 @@ class Ballot:
     def consensus(self) -> Array:
         """The agreed labels, and -1 where no cut places a sample."""
         cuts = [each.labels for each in self.candidates]
-        return consensus(cuts, self.weights, self.n_clusters, SIZE_POWER)
+        return consensus(cuts, self.weights, self.n_clusters)

@@ -24,7 +24,7 @@ class Measures:
     coverage
         The share of the samples that its graph holds and tells apart.
     breadth
-        In a table with few-valued columns, how much of the columns' variation it explains.
+        1, or less if it follows a column with few values, and says little of the other columns.
     gain
         As in `Cut`.
     prior

@@ -1,6 +1,7 @@
 """Measure a view's cuts."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
@@ -11,16 +12,21 @@ from cass.cuts.way import Cut, Task
 from cass.graphs.graph import Graph
 from cass.runtime.arrays import Array
 from cass.runtime.linalg import nonzero, unit_rows
+from cass.views.kind import has_few_values
 from cass.vote.agreement import agreements
 from cass.vote.candidate import Measures
 
 EIGENVALUE_FLOOR = 0.01  # Smaller eigenvalues are all alike.
+WIDE_GAP = 4.5  # A view with so wide an eigengap keeps its full weight, whatever its prior.
 TINY_SHARE = 0.1  # of the mean size. From 0.3 up, real clusters of uneven sizes suffer.
+
+# A cut should explain this share as much of a typical column's variance as of a few-valued one's.
+BROAD = 0.3
 EXPLAINED_FLOOR = 0.02
 
 
-def measure(task: Task, cuts: Sequence[Cut], ranks: Array | None) -> list[Measures]:
-    """`ranks` are the `column_ranks` of a table with few-valued columns."""
+def measure(task: Task, cuts: Sequence[Cut], table: "RankedTable | None") -> list[Measures]:
+    """`table` is given if the samples are one, with few-valued columns."""
     view, steady = task.view, stability(cuts)
     gaps = [eigengap(graph.spectrum.values, task.n_clusters) for graph in task.graphs]
 
@@ -33,9 +39,9 @@ def measure(task: Task, cuts: Sequence[Cut], ranks: Array | None) -> list[Measur
             leak=leak,
             modularity=modularity,
             coverage=len(view.points) / len(labels),
-            breadth=1.0 if ranks is None else breadth(ranks, labels),
+            breadth=1.0 if table is None else table.breadth(labels),
             gain=cut.gain,
-            prior=view.prior,
+            prior=max(view.prior, 1) if min(gaps) > WIDE_GAP else view.prior,
         )
 
     return [of(cut) for cut in cuts]
@@ -70,19 +76,25 @@ def crossing(graph: Graph, cut: Cut) -> tuple[float, float]:
     return float(np.mean(1 - inside / nonzero(volumes))), max(0.0, float(modularity))
 
 
-def column_ranks(table: Array) -> Array:
-    """Each column's ranks, centred and at unit length."""
-    ranks = rankdata(table, axis=0)
-    return unit_rows((ranks - ranks.mean(axis=0)).T).T
+@dataclass(frozen=True)
+class RankedTable:
+    """Each column's ranks, centred and at unit length, and which columns are `few_valued`."""
 
+    ranks: Array
+    few_valued: Array
 
-def breadth(ranks: Array, labels: Array) -> float:
-    """The geometric mean, over all columns but the best, of the share of variance explained.
+    @classmethod
+    def of(cls, table: Array) -> "RankedTable":
+        ranks = rankdata(table, axis=0)
+        return cls(unit_rows((ranks - ranks.mean(axis=0)).T).T, has_few_values(table))
 
-    A column with few values cuts a graph into pieces, which are stable and have a wide gap. But
-    they say nothing of the other columns.
-    """
-    members = sp.csc_array((np.ones(len(labels)), labels + 1, np.arange(len(labels) + 1)))
-    explained = np.sum((members @ ranks) ** 2 / nonzero(np.bincount(labels + 1))[:, None], axis=0)
-    others = np.sort(explained)[: max(1, len(explained) - 1)]
-    return float(np.exp(np.log(others + EXPLAINED_FLOOR).mean()))
+    def breadth(self, labels: Array) -> float:
+        """1, or less for a cut that follows a few-valued column and says little of the others.
+
+        Such a column cuts a graph into pieces, which are stable and have a wide gap.
+        """
+        members = sp.csc_array((np.ones(len(labels)), labels + 1, np.arange(len(labels) + 1)))
+        sizes = nonzero(np.bincount(labels + 1))[:, None]
+        explained = np.sum((members @ self.ranks) ** 2 / sizes, axis=0) + EXPLAINED_FLOOR
+        others = np.exp(np.log(np.sort(explained)[: max(1, len(explained) - 1)]).mean())
+        return float(others / max(others, BROAD * explained[self.few_valued].max(initial=0)))

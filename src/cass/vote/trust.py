@@ -11,7 +11,7 @@ from cass.vote.verdict import Verdict
 
 # Under the weights themselves the winner would mostly agree with itself. This power of them lets
 # every view be heard.
-FLATTENING = 0.4
+FLATTENING = 0.5
 
 N_STEPS = 3  # of the walk from a sample
 
@@ -27,19 +27,23 @@ def mean_agreement(ballot: Ballot, labels: Array) -> float:
 
 
 def judge(ballot: Ballot, labels: Array) -> Verdict:
-    """Trust is the cuts' mean agreement with the labels, times their mean modularity."""
+    """Trust is the cuts' mean agreement with the labels, times the root of their mean modularity.
+
+    Cuts into a few large clusters agree more easily. So it is raised to a power: 1, and twice the
+    chance that two samples share a cluster.
+    """
     if labels.max() < 1:
-        return Verdict(1.0, "All samples are in one cluster, so there was nothing to compare.")
+        return Verdict(1.0, "There was no other partition to compare.", is_one_cluster=True)
     alike = mean_agreement(ballot, labels)
     apart = float(
         [each.measures.modularity for each in ballot.candidates] @ flattened(ballot.weights)
     )
-    views = list(ballot.view_weights)
+    shares, views = np.bincount(labels + 1) / len(labels), list(ballot.view_weights)
     source = (
         f"{len(views)} views of the data" if views[1:] else f"one view of the data ({views[0]})"
     )
     return Verdict(
-        min(1.0, alike * apart),
+        min(1.0, float((alike * apart**0.5) ** (1 + 2 * shares @ shares))),
         f"They were compared with {len(ballot.candidates)} partitions from {source}. Those agree "
         f"with them at {alike:.2f} of 1, and keep similar samples together at {apart:.2f} of 1.",
     )

@@ -21,6 +21,7 @@ class Verdict:
 
     trust: float
     basis: str
+    is_one_cluster: bool = False
 
     @property
     def level(self) -> Literal["clear", "plausible", "doubtful"]:
@@ -35,6 +36,8 @@ class Verdict:
 
     @property
     def headline(self) -> str:
+        if self.is_one_cluster:
+            return "The samples are all in one cluster."
         return f"{_HEADLINES[self.level]} (trust {self.trust:.2f} of 1)."
 
     def __str__(self) -> str:

@@ -1,7 +1,7 @@
 """Weigh cuts without knowing the answer. No other code scales a weight."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, fields
 
 import numpy as np
 
@@ -16,16 +16,22 @@ LEAK_FLOOR = 0.001
 
 @dataclass(frozen=True)
 class Exponents:
-    """A weight is the product of its terms to these powers. benchmarks/votes.py fits them."""
+    """A weight is the product of its terms to these powers.
+
+    Most terms are `Measures`. `tightness` is 1 / leak, and `lead` is that beside the tightest cut
+    of the same view. `support` is from the other views' cuts. benchmarks/votes.py fits the first six
+    exponents. The others are the least that get made-up cases of their failures right.
+    """
 
     stability: float = 2.0
     eigengap: float = 2.0
     fullness: float = 2.0
-    leak: float = 0.5
-    support: float = 4.0
+    tightness: float = 0.5
+    lead: float = 1.0
+    support: float = 3.0
     coverage: float = 2.0
     breadth: float = 10.0
-    gain: float = 40.0
+    gain: float = 200.0
     prior: float = 1.0
 
 
@@ -41,30 +47,30 @@ def weigh(candidates: Sequence[Candidate], exponents: Exponents = EXPONENTS) -> 
 
 def log_terms(candidates: Sequence[Candidate]) -> Array:
     """A row for each candidate, and a column for each of `Exponents`."""
-    return np.array(
-        [
-            [
-                -np.log(1 - m.stability + STABILITY_FLOOR),
-                np.log(m.eigengap),
-                np.log(m.fullness),
-                -np.log(m.leak + LEAK_FLOOR),
-                support,
-                np.log(m.coverage),
-                np.log(m.breadth),
-                m.gain**2,
-                np.log(m.prior),
-            ]
-            for m, support in zip(
-                (each.measures for each in candidates), _support(candidates), strict=True
-            )
-        ]
+
+    def measured(name: str) -> Array:
+        return np.array([getattr(each.measures, name) for each in candidates])
+
+    trials, tightness = (
+        np.array([each.trial for each in candidates]),
+        1 / (measured("leak") + LEAK_FLOOR),
     )
+    terms = {
+        "stability": 1 / (1 - measured("stability") + STABILITY_FLOOR),
+        "tightness": tightness,
+        "lead": tightness / np.max(tightness * (trials[:, None] == trials), axis=1),
+        "support": np.exp(_support(np.array([each.labels for each in candidates]), trials)),
+        "gain": np.exp(measured("gain") ** 3),
+        **{
+            name: measured(name)
+            for name in ("eigengap", "fullness", "coverage", "breadth", "prior")
+        },
+    }
+    return np.log([terms[field.name] for field in fields(Exponents)]).T
 
 
-def _support(candidates: Sequence[Candidate]) -> Array:
+def _support(cuts: Array, trials: Array) -> Array:
     """Each cut's mean agreement with those of the other trials."""
-    cuts = np.array([each.labels for each in candidates])
-    trials = np.array([each.trial for each in candidates])
     others = trials[:, None] != trials
     support: Array = (agreements(cuts, cuts) * others).sum(axis=1) / others.sum(axis=1).clip(1)
     return support

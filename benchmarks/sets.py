@@ -1,0 +1,112 @@
+"""The labelled sets that the vote is judged on, and the further tasks that are drawn from them."""
+
+import csv
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from common import data_file
+from scipy.io import loadmat
+
+import cass
+
+REAL = ("suite", "clubench", "others")
+N_FOLDS = 5
+
+# The corpus's index names its own families. These are the suite's.
+_RELATED = {"yaleb38": "yaleb10", "mnist500": "digits"}
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str
+    part: str
+    family: str
+    X: Any
+    truth: Any
+    views: Any = "auto"
+
+    @property
+    def k(self) -> int:
+        return len(np.unique(self.truth[self.truth >= 0]))
+
+    @property
+    def fold(self) -> int:
+        return zlib.crc32(self.family.encode()) % N_FOLDS
+
+    def draw(self, n_classes: int, sizes: tuple[int, int], part: str) -> "Task":
+        """A few of the classes, with a few samples of each."""
+        rng = np.random.default_rng(n_classes + sizes[0])
+        large = np.flatnonzero(np.bincount(self.truth) >= min(sizes[0], 7))
+        rows = np.concatenate(
+            [
+                rng.permutation(np.flatnonzero(self.truth == label))[: rng.integers(*sizes)]
+                for label in rng.permutation(large)[:n_classes]
+            ]
+        )
+        name = f"{self.name}, {n_classes} classes of {sizes[0]} or more"
+        return replace(self, name=name, part=part, X=self.X[rows], truth=self.truth[rows])
+
+
+def sets(*parts: str, as_pictures: bool = False) -> Iterator[Task]:
+    """The sets of these parts. With `as_pictures`, only those that have a shape."""
+    for folder in ("suite", "corpus"):
+        with data_file(f"{folder}/index.csv").open(encoding="utf-8") as index:
+            entries = [
+                entry for entry in csv.DictReader(index) if entry.get("part", folder) in parts
+            ]
+        for entry in entries:
+            name, file = entry["name"], loadmat(data_file(f"{folder}/{entry['name']}.mat"))
+            X = sp.csr_array(file["X"], dtype=float) if sp.issparse(file["X"]) else file["X"] * 1.0
+            truth = np.unique(file["y"].ravel(), return_inverse=True)[1]
+            family = entry.get("family", _RELATED.get(name, name))
+            if not as_pictures:
+                yield Task(name, entry.get("part", folder), family, X, truth)
+            elif "shape" in file:
+                views = cass.picture_views(file["shape"].ravel().astype(int).tolist())
+                yield Task(f"{name} as pictures", "pictures", family, X, truth, views)
+
+
+def cubes() -> Iterator[Task]:
+    """Pixels without a class have the truth -1."""
+    for name in ("salinas_a", "pines_crop", "samson", "pines"):
+        file = loadmat(data_file(f"cubes/{name}.mat"))
+        cube, truth = file["cube"].astype(float), file["gt"].ravel().astype(int) - 1
+        family, X = (
+            name.replace("pines", "pines_crop", name == "pines"),
+            cube.reshape(len(truth), -1),
+        )
+        yield Task(f"{name} as a cube", "cubes", family, X, truth, cass.cube_views(cube.shape))
+
+
+def made_up() -> Iterator[Task]:
+    """Subspaces that are noisy, close, uneven, or that meet."""
+    kinds: dict[str, tuple[int, dict[str, Any]]] = {
+        "planes": (3, {"n_samples": 100, "n_features": 3, "dimension": 2}),
+        "intersecting": (5, {"n_samples": 200, "n_features": 9, "dimension": 6}),
+        "noisy": (10, {"n_samples": 30, "n_features": 100, "dimension": 10, "noise": 0.5}),
+        "crowded": (20, {"n_features": 10, "dimension": 3, "noise": 0.05}),
+        "uneven": (2, {"n_samples": [500, 15], "noise": 0.3}),
+    }
+    for name, (count, shape) in kinds.items():
+        for seed in range(2):
+            X, truth = cass.make_subspaces(count, random_state=seed, **shape)
+            yield Task(f"{name} subspaces {seed}", "subspaces", name, X, truth)
+
+
+def tasks() -> Iterator[Task]:
+    for task in sets(*REAL, "shapes"):
+        yield task
+        if task.part in REAL and task.k >= 6 and task.name == task.family:
+            yield task.draw(2 + (task.k > 11), (25, 160), "a few classes")
+            yield task.draw(4 + 4 * (task.k > 11), (25, 160), "a few classes")
+    for task in sets("suite", as_pictures=True):
+        yield task
+        if task.k > 10 or task.name.startswith(("fashion", "mnist")):
+            yield task.draw(15, (7, 12), "few pictures")
+            yield task.draw(20, (7, 21), "few pictures")
+    yield from cubes()
+    yield from made_up()

@@ -42,7 +42,7 @@ def test_the_result_and_the_warnings_come_before_the_plots(make_findings):
 @pytest.mark.parametrize("trust", [0.02, 0.5, 0.99])
 def test_the_opening_is_the_models_verdict_said_once(trust, make_findings):
     verdict = Verdict(trust, "Two ways were compared.")
-    page = render_report(make_findings([0, 1], _verdict=verdict, warnings=[verdict.headline]))
+    page = render_report(make_findings([0, 1], _verdict=verdict, warnings=[str(verdict)]))
     assert f'class="verdict {verdict.level}">{verdict.headline}<' in page
     assert page.count(verdict.headline) == 1
 

@@ -57,7 +57,7 @@ def render_report(
         dataset=dataset,
         run=findings.run,
         # The opening has the verdict already.
-        warnings=[each for each in findings.run.warnings if result.verdict.headline not in each],
+        warnings=[each for each in findings.run.warnings if each != str(result.verdict)],
         n_samples=len(result.labels),
         other_counts=list(model.n_clusters_scores_ or ())[1:4],
         median_fit=np.median(fits) if len(fits) else np.nan,

@@ -95,9 +95,9 @@ def rewritten(path, name, content):
 
 def test_a_newer_format_is_refused(tmp_path):
     path = rewritten(
-        tmp_path / "m", "model.json", lambda old: json.dumps({**json.loads(old), "version": 3})
+        tmp_path / "m", "model.json", lambda old: json.dumps({**json.loads(old), "version": 4})
     )
-    with pytest.raises(ValueError, match=r"model format 3.*Upgrade"):
+    with pytest.raises(ValueError, match=r"model format 4.*Upgrade"):
         cass.load_model(path)
 
 

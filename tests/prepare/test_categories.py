@@ -53,7 +53,6 @@ def test_gaps_are_filled_in_a_copy_of_the_same_types(form):
     encoding = Encoding.fit(frame)
     full = encoding.complete(
         frame,
-        encoding.read(frame),
         lambda rows: np.where(np.isnan(rows), [0, 0.2, 0.7, 0.1, -1], rows),
     )
     assert {name: list(full[name]) for name in CELLS} == {

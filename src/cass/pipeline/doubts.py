@@ -16,5 +16,7 @@ def doubts(result: Result) -> Iterator[str]:
         )
     if (n_found := partition.labels.max() + 1) < n_wanted:
         yield f"The graph tells only {n_found} groups apart, not {n_wanted}."
+    if (n_kept := np.count_nonzero(np.bincount(result.placing.labels + 1)[1:])) < n_found:
+        yield f"Some clusters hold only outliers, so {n_kept} are left, not {n_found}."
     if partition.verdict.doubtful:
         yield str(partition.verdict)

@@ -36,9 +36,6 @@ class Completion:
         units = column_units(samples)
         return cls(samples, units, _like_the_seen(samples, _overall(samples, units)))
 
-    def first(self) -> Array:
-        return self.overall
-
     def given(self, labels: Array) -> Array:
         """The completion, overall or by cluster, that predicts some held-back entries better.
 
@@ -65,10 +62,9 @@ class Completion:
     def _by_cluster(self, samples: Array, filled: Array, labels: Array) -> Mixture:
         """A cluster learns to explain its misplaced members, so at first all sit out in turn."""
         for turn in range(ROUNDS):
-            rows = np.arange(len(samples)) % 3 != turn
-            mixture = Mixture.fit(
-                filled[rows], labels[rows], self.units, np.isfinite(samples).mean()
-            )
+            rows = np.flatnonzero(np.arange(len(samples)) % 3 != turn)
+            members = [rows[labels[rows] == label] for label in np.unique(labels[rows])]
+            mixture = Mixture.fit(filled, members, self.units, np.isfinite(samples).mean())
             filled, labels = mixture.explain(samples)
         return mixture
 

@@ -1,6 +1,6 @@
 """All that is needed to treat new samples. Its size does not grow with the training set."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,11 +8,13 @@ import scipy.sparse as sp
 
 from cass.prepare.blanks import Blanks
 from cass.prepare.projection import Projection
-from cass.prepare.rows import lengths
+from cass.prepare.rows import dense, lengths, map_rows, spread_evenly
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero
+from cass.subspaces.drift import Baseline, ranges
 from cass.subspaces.filler import Filler
 from cass.subspaces.gaussians import Gaussians
+from cass.subspaces.mixture import Mixture
 from cass.subspaces.rule import Rule
 from cass.subspaces.subspace import Subspace
 from cass.views.view import Space
@@ -23,9 +25,9 @@ class Predictor:
     """Its methods take a block of rows. Samples that score below `threshold` are outliers.
 
     `space` is that of the view that decided. `subspaces` are in the caller's features, and
-    `judges`, which give the scores, are in the view's own features if it has any. Gaps are filled
-    from `subspaces`, unless columns in mixed units need a `filler` of their own.
-    `sureness` is the mean confidence of each cluster's fitted members.
+    `judges`, which give the scores, are in the view's own features if it has any. `filler` fills
+    gaps, and a sample scores less beyond its `reach`. `sureness` is the mean confidence of each
+    cluster's fitted members. Earlier releases' models lack some of the fields that have defaults.
     """
 
     space: Space
@@ -34,8 +36,10 @@ class Predictor:
     judges: list[Subspace] | None
     blanks: Blanks
     threshold: float | None = None
-    filler: Filler | None = None
+    filler: Mixture | Filler | None = None
     sureness: Array | None = None
+    reach: float | None = None
+    baseline: Baseline | None = None
 
     @classmethod
     def of_format_1(
@@ -59,16 +63,16 @@ class Predictor:
 
     def placed(self, block: Matrix, smoothed: Array | None = None) -> tuple[Array, Array]:
         """The labels, and the confidence in each."""
-        features, fits = self._features(block), ~self.blanks(block)
+        (completed, features), fits = self._features(block), ~self.blanks(block)
         if self.threshold is not None:
-            fits &= self._scores(features) >= self.threshold
+            fits &= self._scores(completed, features) >= self.threshold
         chances = self.rule.chances(self._points(features, smoothed))
         labels = np.where(fits, chances.argmax(axis=1), -1)
         return labels, self.confidence(chances, labels)
 
     def chances(self, block: Matrix, smoothed: Array | None = None) -> Array:
         """The chance of each cluster. A blank row is as likely to be in any."""
-        chances = self.rule.chances(self._points(self._features(block), smoothed))
+        chances = self.rule.chances(self._points(self._features(block)[1], smoothed))
         return np.where(self.blanks(block)[:, None], 1 / chances.shape[1], chances)
 
     def confidence(self, chances: Array, labels: Array) -> Array:
@@ -78,18 +82,35 @@ class Predictor:
 
     def points(self, block: Matrix, smoothed: Array | None = None) -> Array:
         """The rows in the space where the graph was built, and zeros for blank ones."""
-        points = self._points(self._features(block), smoothed)
+        points = self._points(self._features(block)[1], smoothed)
         return np.where(self.blanks(block)[:, None], 0, points)
 
     def scores(self, block: Matrix, labels: Array | None = None) -> Array:
         """How well each row fits the cluster of its label, or the nearest one if it has none."""
-        features = self._features(block)
+        completed, features = self._features(block)
         labels = np.full(block.shape[0], -1) if labels is None else labels
         scores = np.zeros(len(labels))
         for label in np.unique(labels):
             rows = np.flatnonzero(labels == label)
-            scores[rows] = self._scores(features[rows], None if label < 0 else label)
+            scores[rows] = self._scores(
+                completed[rows], features[rows], None if label < 0 else label
+            )
         return np.where(self.blanks(block), 0, scores)
+
+    def drift(self, block: Matrix, labels: Array) -> Array:
+        """What the baseline counts in these rows, which were given these labels."""
+        if self.baseline is None:
+            return np.zeros(0)
+        rows = np.flatnonzero(~self.blanks(block))
+        return self.baseline.count(block[rows], labels[rows], self.scores(block, labels)[rows])
+
+    def used_to(self, samples: Matrix) -> "Predictor":
+        """With a baseline for all the given samples, where only the sound ones were described."""
+        assert self.baseline is not None
+        some = samples[spread_evenly(np.arange(samples.shape[0]), 2_000)]
+        size, n_strays = self.drift(some, map_rows(self.labels, some))[:2]
+        (lows, highs), strays = ranges(samples), min(1, self.baseline.strays + n_strays / size)
+        return replace(self, baseline=replace(self.baseline, strays=strays, lows=lows, highs=highs))
 
     def distances(self, block: Matrix) -> Array:
         completed = self.completed(block)
@@ -98,11 +119,12 @@ class Predictor:
     def completed(self, block: Matrix) -> Matrix:
         return block if sp.issparse(block) else (self.filler or Filler(self.subspaces))(block)
 
-    def _features(self, block: Matrix) -> Matrix:
+    def _features(self, block: Matrix) -> tuple[Matrix, Matrix]:
+        """The rows without gaps, and those in the view's features."""
         block = self.completed(block)
         if not sp.issparse(block):
             block = np.where(self.blanks(block)[:, None], 0, block)
-        return block if self.space.features is None else self.space.features(block)
+        return block, block if self.space.features is None else self.space.features(block)
 
     def _points(self, features: Matrix, smoothed: Array | None) -> Array:
         if self.space.smoothing is None:
@@ -111,7 +133,7 @@ class Predictor:
             smoothed = np.nan_to_num(self.space.smoothing.project(features))
         return self.space.from_features(smoothed)
 
-    def _scores(self, features: Matrix, label: int | None = None) -> Array:
+    def _scores(self, block: Matrix, features: Matrix, label: int | None = None) -> Array:
         """1 − distance / length: for a linear subspace, 1 − the sine of the angle to it."""
         judges = self.judges or self.subspaces
         chosen = judges if label is None else [judges[label]]
@@ -119,4 +141,6 @@ class Predictor:
         if self.space.smoothing is None:
             features = self.space.projection.lift.unscaled(features)
         scores: Array = np.maximum(1 - distances / nonzero(lengths(features)), 0)
+        if self.reach is not None and isinstance(self.filler, Mixture):
+            scores *= self.reach / np.maximum(self.filler.radii(dense(block), label), self.reach)
         return scores

@@ -38,6 +38,9 @@ def relabel(
     view = FittedView(old.space, Copies(distinct, group, np.ones(len(rows))), points)
     partition = describe(Study(samples, rows, None, False), view, own, ballot, old.blanks)
     predictor = replace(partition.predictor, threshold=old.threshold)
+    if old.threshold is not None and old.baseline and predictor.baseline:  # It knows the outliers.
+        baseline = replace(old.baseline, floors=predictor.baseline.floors)
+        predictor = replace(predictor, baseline=baseline)
 
     parts = source.map(partial(_score, predictor, labels, smoothed, (places < 0).any()))
     scores, sure, is_blank = map(np.concatenate, zip(*parts, strict=True))

@@ -1,7 +1,6 @@
 """A whole run: draw samples if there are too many, cluster them, and place all the others."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.sparse as sp
@@ -9,15 +8,17 @@ import scipy.sparse as sp
 from cass.pipeline.fit import Fit, fit
 from cass.pipeline.place import Placing, place
 from cass.pipeline.recipe import Recipe
-from cass.pipeline.second_look import LEAST_COMPANY, in_company, misfits
+from cass.pipeline.second_look import in_company, misfits
+from cass.pipeline.zeros import fit_with_zeros
 from cass.prepare.blanks import Blanks
 from cass.prepare.census import Census
 from cass.prepare.rows import divide_rows, lengths, map_rows
 from cass.prepare.source import Local, Source
 from cass.runtime.arrays import Array, Matrix
-from cass.views.kind import Kind
-from cass.views.neighbourhoods import smoothed_scene, survey
-from cass.views.view import View
+from cass.subspaces.outliers import LEAST_COMPANY
+from cass.views.kind import MOST_TABLE_COLUMNS, Kind
+from cass.views.mixed import Mixed, mixed_kind
+from cass.views.neighbourhoods import Neighbourhoods, smoothed_scene, survey
 
 
 @dataclass(frozen=True)
@@ -32,42 +33,43 @@ class Result:
 
 def run(source: Source, recipe: Recipe) -> Result:
     census = Census.take(source)
-    views = survey(recipe.views, source)
+    recipe = replace(recipe, views=tuple(survey(recipe.views, source)))
     too_many = source.shape[0] > recipe.max_samples
     eligible = census.draw(recipe.max_samples + 1) if too_many else np.arange(source.shape[0])
     drawn, sampled = eligible[: recipe.max_samples], len(eligible) > recipe.max_samples
 
-    result = _run_on(drawn, source, census, views, recipe, sampled)
+    result = _run_on(drawn, source, census, recipe, sampled)
     if sampled and len(missed := _missed(source, result)) > LEAST_COMPANY:
         missed = missed[: recipe.max_samples // 4]
         drawn = np.r_[missed, drawn[~np.isin(drawn, missed)]][: recipe.max_samples]
-        result = _run_on(drawn, source, census, views, recipe, sampled)
+        result = _run_on(drawn, source, census, recipe, sampled)
     return result
 
 
-def _run_on(
-    drawn: Array,
-    source: Source,
-    census: Census,
-    views: Sequence[str | View],
-    recipe: Recipe,
-    sampled: bool,
-) -> Result:
+def _run_on(drawn: Array, source: Source, census: Census, recipe: Recipe, sampled: bool) -> Result:
     rows = np.sort(drawn)
     samples = source.take(rows)
+
+    def fit_with(blanks: Blanks, recipe: Recipe) -> Fit:
+        usable = np.flatnonzero(~map_rows(blanks, samples))
+        if not len(usable):
+            raise ValueError(
+                f"All {source.shape[0]:,} samples are empty: all zeros, or wholly missing."
+            )
+        some = samples[usable] if len(usable) < len(rows) else samples
+        kind = Kind() if recipe.as_given else Kind.of(some)
+        if all(isinstance(view, Mixed) for view in recipe.views):
+            kind = mixed_kind(some)
+        order = usable[_by_value(some, kind, census.keys[rows[usable]])]
+        return fit(samples[order], rows[order], kind, blanks, recipe)
+
     affine = any(recipe.linear.affine_options(source.shape[1]))
     blanks = Blanks.fit(samples, zero_is_blank=not affine)
-    usable = np.flatnonzero(~map_rows(blanks, samples))
-    if not len(usable):
-        raise ValueError(
-            f"All {source.shape[0]:,} samples are empty: all zeros, or wholly missing."
-        )
-    if len(usable) < len(rows):
-        samples, rows = samples[usable], rows[usable]
-    kind = Kind() if recipe.as_given else Kind.of(samples)
-    order = _by_value(samples, kind, census.keys[rows])
-    samples = samples[order]
-    found = fit(samples, rows[order], views, kind, blanks, recipe)
+    is_scene = any(isinstance(view, Neighbourhoods) for view in recipe.views)
+    if affine or is_scene or source.shape[1] > MOST_TABLE_COLUMNS:
+        found = fit_with(blanks, recipe)
+    else:
+        found = fit_with_zeros(samples, blanks, recipe, fit_with)
     return Result(found, _place_all(source, census, found, sampled), census, sampled)
 
 
@@ -97,11 +99,11 @@ def _place_all(source: Source, census: Census, found: Fit, sampled: bool) -> Pla
     own_scene = None if smoothed is None else smoothed[found.rows]
     own = place(Local(found.samples), partition.predictor, own_scene, known)
     own.confidence[voters] = partition.confidence * (own.labels[voters] >= 0)
-    if sampled:
+    places = census.places_among(found.rows)
+    if sampled or (not partition.predictor.blanks.zero_is_blank and (places < 0).any()):
         placing = place(source, partition.predictor, smoothed)
     else:
         placing = Placing.of_blanks(source.shape[0])
-    places = census.places_among(found.rows)
     fitted = np.flatnonzero(places >= 0)
     placing.put(fitted, own, places[fitted])
     return placing

@@ -8,13 +8,9 @@ from cass.pipeline.predictor import Predictor
 from cass.prepare.rows import map_rows
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import unit_rows
-from cass.subspaces.outliers import outlier_threshold
+from cass.subspaces.outliers import LEAST_COMPANY, outlier_threshold
 
 MOST_SUSPECTS = 2_000
-
-# A misfit is part of a cluster if this many other misfits are nearer to it than any sample that
-# fits. Scattered outliers have no such company.
-LEAST_COMPANY = 5
 
 
 def misfits(placing: Placing, fitted: Array) -> Array:

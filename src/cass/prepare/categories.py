@@ -64,6 +64,17 @@ class Encoding:
     def categories(self) -> list[str]:
         return [each.name for each in self.columns if isinstance(each, Categories)]
 
+    @property
+    def layout(self) -> dict[str, object]:
+        """What `load_samples` takes as `like`, to read a file as the fitted frame was."""
+        levels = {
+            each.name: [str(level) for level in each.levels]
+            for each in self.columns
+            if isinstance(each, Categories)
+        }
+        names = {"feature_names": [each.name for each in self.columns]}
+        return {**names, "categories": levels} if levels else {**names}
+
     def read(self, frame: Frame) -> Array:
         """The frame's cells, with a column for each of `columns`."""
         cells, unseen = np.empty((frame.shape[0], len(self.columns)), order="F"), []
@@ -94,9 +105,10 @@ class Encoding:
             encoded[np.isnan(values), start:stop] = np.nan
         return encoded
 
-    def complete(self, frame: Frame, cells: Array, fill: Callable[[Array], Array]) -> Frame:
+    def complete(self, frame: Frame, fill: Callable[[Array], Array]) -> Frame:
         """A copy of the frame whose gaps hold what `fill` makes of their encoded rows."""
-        gaps, starts = np.isnan(cells), self._starts()
+        cells, starts = self.read(frame), self._starts()
+        gaps = np.isnan(cells)
         rows = np.flatnonzero(gaps.any(axis=1) & ~gaps.all(axis=1))
 
         def decoded(block: slice) -> list[list[object]]:

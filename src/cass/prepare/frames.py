@@ -98,7 +98,7 @@ def _is_pandas(X: Frame | Series) -> bool:
 def _pandas_like(old: Series, cells: list[Any]) -> Series:
     new = type(old)(cells, old.index)
     if kind_of(old.dtype) == "category":
-        added = [value for value in new.unique() if value not in old.cat.categories]
+        added = [value for value in new.dropna().unique() if value not in old.cat.categories]
         return new.astype(old.cat.add_categories(added).dtype)
     return (
         new if old.dtype.kind in "iu" or new.dtype.kind != old.dtype.kind else new.astype(old.dtype)

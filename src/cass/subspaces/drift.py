@@ -1,6 +1,6 @@
 """Whether new samples are like the fitted ones: do they fit a cluster, and keep to the ranges?"""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,19 +35,14 @@ class Baseline:
     size: int
 
     @classmethod
-    def fit(cls, samples: Matrix, labels: Array, scores: Array, n_clusters: int) -> "Baseline":
-        """The `scores` are of some samples with these `labels`, by subspaces that left them out."""
+    def fit(cls, samples: Matrix, labels: Array, scores: Array) -> "Baseline":
+        """The `scores` are of some members of each cluster, by subspaces that left them out."""
         logs = np.log(np.maximum(1 - scores, MISFIT_FLOOR))
-        medians = np.zeros(n_clusters)
-        for label in np.unique(labels):
-            medians[label] = np.median(logs[labels == label])
-        margin = max(leeway(logs - medians[labels]), np.log(1.1)) if len(logs) else 0
+        medians = np.array([np.median(logs[labels == label]) for label in np.unique(labels)])
+        margin = max(leeway(logs - medians[labels]), np.log(1.1))
         floors = 1 - np.minimum(np.exp(medians + margin), (1 + np.exp(medians)) / 2)
         strays = (np.sum(scores < floors[labels]) + 1) / (len(scores) + 2)
-        lows, highs = (
-            dense(end).astype(float) for end in (samples.min(axis=0), samples.max(axis=0))
-        )
-        return cls(floors, float(strays), lows, highs, samples.shape[0])
+        return cls(floors, float(strays), *ranges(samples), samples.shape[0])
 
     def count(self, block: Matrix, labels: Array, scores: Array) -> Array:
         """How many rows there are, how many fit nowhere, and for each margin and column how many
@@ -63,23 +58,29 @@ class Baseline:
             ]
         return np.concatenate(counts)
 
-    def doubts(
-        self, counts: Array, names: Sequence[object], *, lengths_count: bool
-    ) -> Iterator[str]:
+    def doubt(self, counts: Array, names: Sequence[object], *, affine: bool) -> str:
+        """What to say of the samples that were counted, if anything."""
         (size, n_strays), (outside, far) = counts[:2], counts[2:].reshape(2, -1)
+        sentences = []
         if n_strays >= LEAST_COMPANY and _exceeds(n_strays, size, self.strays, CHANCE):
-            yield (
-                f"{n_strays / size:.0%} of these {size:,} samples fit no cluster, against "
+            sentences.append(
+                f"{n_strays / size:.0%} of the new samples fit no cluster, against "
                 f"{self.strays:.0%} of the fitted ones."
             )
         left = _exceeds(outside, size, 0.01 + 2 / self.size, CHANCE / len(names))
         left |= (far > size / 2) & (self.highs > self.lows)
-        if left.any() and (lengths_count or left.mean() <= 0.5):
+        if left.any() and (affine or left.mean() <= 0.5):  # Directions ignore a common factor.
             worst = sorted(np.flatnonzero(left), key=lambda i: (-outside[i], -far[i]))
-            yield (
+            share = outside[worst[0]] / size
+            sentences.append(
                 f"Values of {listed([names[i] for i in worst])} lie outside the fitted range, in "
-                f"{outside.max() / size:.0%} of the samples. Has a unit changed?"
+                f"{share:.0%} of the samples.{' Has a unit changed?' * bool(share > 0.5)}"
             )
+        return " ".join(sentences)
+
+
+def ranges(samples: Matrix) -> tuple[Array, Array]:
+    return dense(samples.min(axis=0)).astype(float), dense(samples.max(axis=0)).astype(float)
 
 
 def _exceeds(count: Array, size: int, usual: float, chance: float) -> Array:

@@ -3,29 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse as sp
 
-from cass.prepare.rows import column_spreads
-from cass.runtime.arrays import Array, Matrix
+from cass.runtime.arrays import Array
 from cass.subspaces.subspace import Subspace
-
-# A table has mixed units if one column spreads this many times as far as the typical one. Wider
-# inputs are pictures, spectra or genes, whose columns share a unit.
-MIXED_UNITS = 10
-MOST_COLUMNS = 200
-
-
-def mixed_units(samples: Matrix) -> Array | None:
-    """Each column's spread, if the largest would hide the others in a subspace."""
-    if sp.issparse(samples) or samples.shape[1] > MOST_COLUMNS:
-        return None
-    spreads = column_spreads(samples)
-    return spreads if spreads.max() > MIXED_UNITS * np.median(spreads) else None
 
 
 @dataclass(frozen=True)
 class Filler:
-    """The `subspaces` are of the samples divided by `units`."""
+    """For models that have no `Mixture`. The `subspaces` are of the samples over `units`."""
 
     subspaces: list[Subspace]
     units: Array | float = 1.0

@@ -10,8 +10,8 @@ import numpy as np
 
 from cass.prepare.low_rank import regress_on_seen
 from cass.prepare.projection import principal_axes
-from cass.prepare.rows import STRAY_FACTOR, spread_evenly
-from cass.runtime.arrays import Array
+from cass.prepare.rows import STRAY_FACTOR, dense, spread_evenly
+from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero, row_norms
 from cass.runtime.parallel import map_blocks
 from cass.subspaces.subspace import estimate_dimension
@@ -21,12 +21,13 @@ LEAST_NOISE = 1e-8  # a variance, in squared units
 TAILS = 5  # the degrees of freedom of the t distribution by which a row picks its cluster
 
 
-def column_units(samples: Array) -> Array:
+def column_units(samples: Matrix) -> Array:
     """How far each column's values stray from their median, if they do: the ninth decile.
 
     A rare 1 among zeros has the unit 1, where its standard deviation would make it an outlier.
     """
-    rows = samples[spread_evenly(np.arange(len(samples)), max(200, 2**19 // samples.shape[1]))]
+    count = max(200, 2**19 // samples.shape[1])
+    rows = dense(samples[spread_evenly(np.arange(samples.shape[0]), count)]).astype(float)
 
     def quantiles(values: Array, share: float) -> Array:
         places = share * np.maximum(np.count_nonzero(~np.isnan(values), axis=0) - 1, 0)
@@ -34,7 +35,7 @@ def column_units(samples: Array) -> Array:
         below, above = (ordered[way(places).astype(int), columns] for way in (np.floor, np.ceil))
         return np.nan_to_num(below / 2 + above / 2)
 
-    medians = quantiles(rows.astype(float), 0.5)
+    medians = quantiles(rows, 0.5)
     strays = np.abs(rows - medians)
     units = quantiles(np.where(strays > 1e-12 * np.abs(medians), strays, np.nan), 0.9)
     return np.where(units > 0, units, nonzero(np.abs(medians)))
@@ -89,13 +90,16 @@ class Mixture:
     clouds: list[Cloud]
 
     @classmethod
-    def fit(cls, samples: Array, labels: Array, units: Array, seen_share: float = 1) -> "Mixture":
-        def cloud(label: int) -> Cloud:
-            count = max(200, 2**16 // samples.shape[1])
-            rows = spread_evenly(np.flatnonzero(labels == label), count)
-            return Cloud.fit(samples[rows] / units, seen_share)
+    def fit(
+        cls, samples: Matrix, members: list[Array], units: Array, seen_share: float = 1
+    ) -> "Mixture":
+        """`members` are the rows of each cluster."""
 
-        return cls(units, map_blocks(cloud, np.unique(labels).tolist()))
+        def cloud(rows: Array) -> Cloud:
+            rows = spread_evenly(rows, max(200, 2**16 // samples.shape[1]))
+            return Cloud.fit(dense(samples[rows]) / units, seen_share)
+
+        return cls(units, map_blocks(cloud, members))
 
     def __call__(self, block: Array) -> Array:
         """Fill the gaps. Rows that are wholly missing stay so."""

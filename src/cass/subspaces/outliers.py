@@ -1,11 +1,10 @@
 """Where the scores of the samples that fit end, and those of outliers begin."""
 
 import numpy as np
-import scipy.sparse as sp
 from sklearn.metrics.pairwise import euclidean_distances
 
 from cass.prepare.frames import MOST_COLUMNS
-from cass.prepare.rows import divide_rows, lengths, spread_evenly
+from cass.prepare.rows import dense, divide_rows, lengths, spread_evenly
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero
 from cass.runtime.parallel import blocks, map_blocks
@@ -20,7 +19,8 @@ MISFIT_FLOOR = 1e-6
 # Digits that take a cluster among faces have three to five times the median.
 SCREENING_FACTOR = 3
 
-LEAST_COMPANY = 5  # neighbours that make a sample part of a cluster
+# A sample is part of a cluster if it has this many neighbours. Scattered outliers have none.
+LEAST_COMPANY = 5
 MOST_COMPARED = 4_000
 
 
@@ -29,9 +29,10 @@ def isolated(samples: Matrix) -> Array:
 
     A table is judged by its positions in standardised columns, and other data by their directions.
     """
-    if sp.issparse(samples) or samples.shape[1] > MOST_COLUMNS:
+    if samples.shape[1] > MOST_COLUMNS:
         points = divide_rows(samples, lengths(samples))
     else:
+        samples = dense(samples)
         points = np.clip((samples - np.median(samples, axis=0)) / column_units(samples), -1e6, 1e6)
 
     def distances(rows: Array, others: Array) -> Array:

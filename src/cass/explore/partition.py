@@ -16,6 +16,7 @@ from cass.vote.alternatives import alternatives
 from cass.vote.ballot import Ballot
 from cass.vote.hints import Hints
 from cass.vote.numbering import joined, numbered_like, renamed
+from cass.vote.questions import questions
 from cass.vote.trust import judge
 from cass.vote.verdict import Verdict
 
@@ -88,10 +89,9 @@ class Partition:
         return self._then(self.fitted.for_all(cut, self.labels, nested=True), ballot)
 
     def questions(self, count: int) -> Array:
-        rows = self.fitted.rows
-        is_fresh = ~np.isin(rows, self.hints.rows)
-        pairs = refinement.questions(*self._beliefs(), self.cut >= 0, is_fresh, count)
-        return np.sort(rows[pairs])
+        fitted, (cuts, weights) = self.fitted, self._beliefs()
+        asked = fitted.places(self.hints.rows)[self.hints.places]
+        return np.sort(fitted.rows[questions(fitted.near, cuts, weights, asked, count)])
 
     def refine(self, hints: Hints) -> "Partition":
         start = self.labels if self.unhinted is None else self.unhinted

@@ -11,7 +11,7 @@ from cass.vote.hints import Hints
 from cass.vote.neighbourhood import Neighbourhood
 
 N_STEPS = 12  # of the walk that tells which samples are near
-CLINGING = 0.1
+CLINGING = 0.05
 _MOST_BRANCHES = 2_000
 
 

@@ -15,9 +15,7 @@ NOISE = 0.2  # the variance of an answer that no cut explains
 N_DRAWN = 4_000
 
 
-def questions(
-    near: Neighbourhood, cuts: Array, weights: Array, asked: Array, count: int
-) -> Array:
+def questions(near: Neighbourhood, cuts: Array, weights: Array, asked: Array, count: int) -> Array:
     """At most `count` pairs of samples that `cuts[0]` places, if possible none of those `asked`."""
     pairs = _drawn(cuts, N_DRAWN + 4 * count, seed=len(asked))
     size = cuts.shape[1]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cass.runtime.arrays import Array
-from cass.vote.ballot import SIZE_POWER, Ballot
+from cass.vote.ballot import Ballot
 from cass.vote.consensus import consensus
 from cass.vote.hints import Hints
 
@@ -29,7 +29,7 @@ def beliefs(ballot: Ballot, labels: Array, hints: Hints, places: Array) -> tuple
 
 
 def agreed(cuts: Array, weights: Array) -> Array:
-    return consensus(list(cuts), weights, int(cuts.max()) + 1, SIZE_POWER)
+    return consensus(list(cuts), weights, int(cuts.max()) + 1)
 
 
 def _likelihoods(cuts: Array, hints: Hints, places: Array) -> Array:

@@ -2,7 +2,7 @@
 
 Usage: python benchmarks/counts.py store|fit FOLDER
 
-A count is scored by cutting the graph of the view that decides into so many clusters.
+A count is scored by cutting the graph that decides when the true count is given.
 """
 
 import itertools
@@ -27,7 +27,7 @@ from cass.pipeline import count
 from cass.vote.agreement import agreement
 from cass.vote.count import PULL, Pull, score_counts
 
-GRID = (0.1, 0.15, 0.25), (-0.2, 0, 0.2, 0.4), (0.45, 0.55, 0.65), (0, 2, 4, 6)
+GRID = (0.1, 0.15, 0.25), (0.6, 0.65, 0.7, 0.75), (0, 3, 6, 10)
 TOLERANCE = 0.004
 COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 26, 34, 45, 60, 80, 100)
 PARTS = (*REAL, "shapes")
@@ -37,13 +37,14 @@ def store(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for task in sets(*PARTS):
         with mock.patch.object(count, "score_counts", wraps=score_counts) as scoring:
-            model = cass.CASS("auto", random_state=0).fit(task.X[:: len(task.truth) // 4000 + 1])
-        best, truth = model._ballot.graphs[0], task.truth[:: len(task.truth) // 4000 + 1]
+            cass.CASS("auto", random_state=0).fit(task.X)
+        model = cass.CASS(task.k, random_state=0).fit(task.X)
+        best, truth = model._ballot.graphs[0], task.truth
         counts = sorted(k for k in {task.k, *COUNTS} if k <= min(3 * task.k + 30, len(truth) / 3))
         spectrum, scores = Graph.of(best.links, min(counts[-1], 100), 6).spectrum, {}
         for k in counts:
             fewer = Spectrum(spectrum.values[: 2 * k + 10], spectrum.vectors[:, : 2 * k + 10])
-            labels = cut_graph(Graph(best.links, fewer), k, 0)[1][best.nodes]
+            labels = cut_graph(Graph(best.links, fewer), k, 0)[best.nodes]
             scores[k] = agreement(truth[model._expansion.rows], labels)
         stored = task.name, task.part, task.fold, task.k, scoring.call_args[0], scores
         (folder / f"{task.name}.pickle").write_bytes(pickle.dumps(stored))

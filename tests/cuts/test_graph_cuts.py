@@ -3,10 +3,9 @@ import pytest
 import scipy.sparse as sp
 
 from cass import clustering_accuracy
-from cass.cuts.communities import community_cuts
+from cass.cuts.communities import merged_communities
 from cass.cuts.kmeans import quick_kmeans
 from cass.cuts.spectral import cut_graph
-from cass.cuts.way import Task
 from cass.graphs.communities import communities
 from cass.graphs.graph import Graph
 from cass.vote.consensus import consensus
@@ -29,7 +28,7 @@ def test_planted_groups_are_cut(n_clusters, n_stray_links):
     graph = Graph.of(links, n_clusters)
     assert (graph.pieces is not None) == (n_clusters > 100)
     # One start of k-means can miss a group among so many. The vote puts that right.
-    cuts = [cut for seed in (0, 1) for cut in cut_graph(graph, n_clusters, seed)]
+    cuts = [cut_graph(graph, n_clusters, seed, soft=soft) for seed in (0, 1) for soft in (0, 1)]
     assert clustering_accuracy(truth, consensus(cuts, np.ones(4), n_clusters)) == 1
 
 
@@ -39,12 +38,11 @@ def test_communities_need_no_count():
 
 
 def test_communities_are_merged_down_to_the_count():
-    links, truth = planted(8, 300, 6)
-    across = sp.eye_array(2400, k=1200) + sp.eye_array(2400, k=-1200)  # It pairs the groups.
+    links, truth = planted(8, 60, 6)
+    across = sp.eye_array(480, k=240) + sp.eye_array(480, k=-240)  # It pairs the groups.
     graph = Graph.of(sp.csr_array(links + 2 * across), 4)
     assert communities(graph.links, 1).max() == 7
-    (cut,) = community_cuts(Task(None, [graph], 4, 0), [])
-    assert clustering_accuracy(truth % 4, cut.labels) > 0.99
+    assert clustering_accuracy(truth % 4, merged_communities(graph, 4)) > 0.99
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -33,6 +33,7 @@ def test_shared_parameters_have_the_defaults_of_cass(method):
     assert method().get_params().items() >= shared.items()
 
 
+@pytest.mark.filterwarnings("ignore::cass.ClusteringWarning")  # Too large an alpha blurs the graph.
 @pytest.mark.parametrize("method", [SSC, LRR, LSR, LatLRR])
 def test_a_larger_alpha_shrinks_the_coefficients(method):
     weak, strong = (0.01, 0.5) if method is SSC else (0.5, 6)
@@ -47,11 +48,12 @@ def test_an_alpha_that_leaves_no_coefficient_is_an_error(method):
         method(3, alpha=1e6).fit(X)
 
 
+@pytest.mark.filterwarnings("ignore::cass.ClusteringWarning")
 @pytest.mark.parametrize("method", ITERATIVE)
 def test_one_iteration_gives_one_warning(method):
     with pytest.warns(ConvergenceWarning, match="duality gap") as caught:
         model = method(3, max_iter=1, random_state=0).fit(X)
-    assert len(caught) == 1
+    assert [each.category for each in caught].count(ConvergenceWarning) == 1
     assert model.n_iter_ == 1
 
 

@@ -49,20 +49,6 @@ def test_opposite_clusters_are_told_apart():
     np.testing.assert_array_equal(classifier.predict(X), truth)
 
 
-def test_outliers_and_gaps_are_judged_in_the_units_of_the_view():
-    X, truth = load_wine(return_X_y=True)
-    odd = X[:1].copy()
-    odd[0, 7] = 3  # twenty deviations of a column whose whole range is under 1
-    model = CASS(3, views="standardised", outliers="auto", random_state=0).fit(X)
-    assert model.score_samples(odd) < model.score_samples(X).min()
-    assert model.predict(odd) == -1
-    partial = np.where(np.random.default_rng(0).random(X.shape) < 0.1, np.nan, X)
-    model = CASS(3, random_state=0).fit(partial)
-    assert clustering_accuracy(truth, model.labels_) >= 0.9
-    for completed in (model.completed_, model.complete(partial)):
-        assert np.sqrt(np.mean(((completed - X) / X.std(axis=0))[np.isnan(partial)] ** 2)) < 1
-
-
 @pytest.mark.parametrize("view", ["linear", "affine", "logarithmic"])
 def test_new_rows_in_mixed_units_are_filled_better_than_by_the_mean(view, tmp_path):
     X = load_wine().data

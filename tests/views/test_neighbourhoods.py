@@ -52,6 +52,7 @@ def test_smoothing_keeps_edges_and_removes_noise():
     assert after.max() < before.mean() / 2
 
 
+@pytest.mark.filterwarnings("ignore:The c")
 def test_a_saved_model_labels_a_scene_of_another_size(tmp_path):
     model = CASS(3, views=cass.cube_views((48, 56)), random_state=0).fit(scene(48, 56, 2.5)[0])
     cass.save_model(model, tmp_path / "model")

@@ -28,7 +28,7 @@ def centroid_cuts(task: Task, earlier: Sequence[Cut]) -> Iterator[Cut]:
         return
     points, count = task.view.points.astype(np.float32), task.n_clusters
     if count < MANY_CLUSTERS:
-        labels = quick_kmeans(points, None, count, task.seed)
+        labels = quick_kmeans(points, np.bincount(task.view.copies.group), count, task.seed)
         yield Cut("k-means", labels)
         links = sp.csr_array(task.graphs[0].links)
         yield Cut("k-means, moved by the graph", improve(links, labels + 1) - 1)

@@ -1,32 +1,32 @@
-"""A graph's communities, merged down to k by modularity.
-
-Large clusters have slow modes of their own, so eigenvectors may halve one and join two others.
-"""
+"""A graph's communities, merged down to k by modularity."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import scipy.sparse as sp
 
 from cass.cuts.way import Cut, Task
 from cass.graphs.communities import communities, contract, improve, merge
+from cass.graphs.graph import Graph
+from cass.runtime.arrays import Array
 
-LEAST_POINTS = 2_000  # On smaller graphs these cuts lose more than they gain.
 MOST_COMMUNITIES = 300  # Merging them takes cubic time.
+
+# They stand against more cuts, which share their mistakes. On 19 large sets 2 to 5 do about as well.
+PRIOR = 3
 
 
 def community_cuts(task: Task, earlier: Sequence[Cut]) -> Iterator[Cut]:
-    graph = task.graphs[0]
-    if (
-        graph.pieces is not None
-        or not sp.issparse(graph.links)
-        or graph.links.shape[0] < LEAST_POINTS
-    ):
-        return
+    for index, graph in enumerate(task.graphs if task.has_slow_modes else []):
+        if (labels := merged_communities(graph, task.n_clusters)) is not None:
+            yield Cut("communities", labels, index, prior=PRIOR)
+
+
+def merged_communities(graph: Graph, n_clusters: int) -> Array | None:
     placed, groups = graph.spectrum.vectors.any(axis=1), communities(graph.links, 1)
     kept, numbered = np.unique(groups[placed], return_inverse=True)
-    if task.n_clusters <= len(kept) <= MOST_COMMUNITIES:
-        merged = merge(contract(graph.links, groups)[kept][:, kept].toarray(), task.n_clusters)
-        labels = np.full(len(groups), -1)
-        labels[placed] = merged[numbered]
-        yield Cut("communities", improve(graph.links, labels + 1) - 1)
+    if not n_clusters <= len(kept) <= MOST_COMMUNITIES:
+        return None
+    merged = merge(contract(graph.links, groups)[kept][:, kept].toarray(), n_clusters)
+    labels = np.full(len(groups), -1)
+    labels[placed] = merged[numbered]
+    return improve(graph.links, labels + 1) - 1

@@ -23,6 +23,9 @@ N_ROUNDS = 10
 N_STEPS = 5  # of Tyler's iteration in each round
 RIDGE = 1e-5
 
+# Clusters that are all exactly flat gain at least this, however few samples they put right.
+EXACT_GAIN = 0.25
+
 
 def shape_cuts(task: Task, earlier: Sequence[Cut]) -> Iterator[Cut]:
     space, points = task.view.space, task.view.points
@@ -69,7 +72,8 @@ def fit_shapes(
     if not best:
         return None
     gain = max(0, float(np.mean([end[1] for end in ends if end[2]])) - cost)
-    return _costs(unit, best).argmin(axis=1), gain / n_features
+    is_exact = max(variances[0] for variances, _ in best) < 2 * RIDGE < _shape(sample)[0][0] / 100
+    return _costs(unit, best).argmin(axis=1), max(gain / n_features, EXACT_GAIN * is_exact)
 
 
 def _shape(members: Array) -> tuple[Array, Array]:

@@ -8,19 +8,23 @@ from cass.graphs.graph import Graph
 from cass.runtime.arrays import Array
 from cass.views.view import FittedView
 
+LARGE = 2_000  # points
+REAL_GAP = 3
+
 
 @dataclass(frozen=True)
 class Cut:
     """A label for each of a view's points, or -1. It is measured on the view's graph of this index.
 
     `gain` is by how many nats a feature a model of this cut explains the points better than one of
-    the cuts before it does, if the way has such a model.
+    the cuts before it does, if the way has such a model. `prior` multiplies its weight.
     """
 
     way: str
     labels: Array
     graph: int = 0
     gain: float = 0.0
+    prior: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,16 @@ class Task:
     graphs: Sequence[Graph]
     n_clusters: int
     seed: int
+
+    @property
+    def has_slow_modes(self) -> bool:
+        """Whether eigenvectors may halve one large cluster and join two others.
+
+        They do so in a large graph, unless it has a real gap.
+        """
+        graph = self.graphs[0]
+        is_large = graph.links.shape[0] >= LARGE and graph.pieces is None
+        return is_large and len(self.graphs) > 1 and graph.eigengap(self.n_clusters) < REAL_GAP
 
 
 class Way(Protocol):

@@ -15,6 +15,7 @@ MANY_CLUSTERS = 100
 RESOLUTION = 2
 
 MOST_SPARE = 30  # eigenvectors beyond the first k, for the soft cut
+EIGENVALUE_FLOOR = 0.01  # Smaller eigenvalues are all alike.
 
 
 @dataclass(frozen=True)
@@ -43,13 +44,26 @@ class Graph:
             links, laplacian_spectrum(links, count, n_clusters + 1, min_size=min_size, like=start)
         )
 
+    def eigengap(self, n_clusters: int) -> float:
+        """How many times dearer one more cut is than the mean of the first k."""
+        values = self.spectrum.values + EIGENVALUE_FLOOR
+        if len(values) <= n_clusters:  # Each cluster is one sample and its copies.
+            return 1 / EIGENVALUE_FLOOR
+        return float(values[n_clusters] / values[:n_clusters].mean())
+
     def by_point(self, values: Array) -> Array:
         """From a row for each row of the spectrum's vectors, to one for each point."""
         return values if self.pieces is None else values[self.pieces]
 
-    def volumes(self, labels: Array) -> tuple[Array, Array]:
-        """For each cluster, the weight of its links that stay inside it, and of all its links."""
+    def volumes(self, labels: Array, loops: Array) -> tuple[Array, Array]:
+        """For each cluster, the weight of its links that stay inside it, and of all its links.
+
+        Each point also has links to itself, of the weight `loops`.
+        """
         links = sp.csr_array(self.links)
         starts = np.repeat(labels + 1, np.diff(links.indptr))
-        inside = np.bincount(starts, links.data * (starts == labels[links.indices] + 1))
-        return inside[1:], np.bincount(starts, links.data)[1:]
+        inside = np.bincount(
+            starts, links.data * (starts == labels[links.indices] + 1), labels.max() + 2
+        )
+        looped = np.bincount(labels + 1, loops)
+        return (inside + looped)[1:], (np.bincount(starts, links.data, len(looped)) + looped)[1:]

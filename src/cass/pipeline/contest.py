@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from cass.graphs.graph import Graph
+from cass.graphs.graph import EIGENVALUE_FLOOR, Graph
 from cass.pipeline.count import consult, rank_counts
 from cass.pipeline.recipe import Recipe
 from cass.pipeline.solving import Solved, fit_views, no_graph, solve, solve_weakly
@@ -17,7 +17,7 @@ from cass.views.kind import Kind
 from cass.views.view import FittedView, Study, View
 from cass.vote.ballot import Ballot
 from cass.vote.count import Opinion
-from cass.vote.measures import EIGENVALUE_FLOOR, RankedTable
+from cass.vote.measures import RankedTable
 
 # The other views are not tried if the first gives cuts as stable as this, and λₖ₊₁ / λₖ is
 # 1 + DECISIVE_GAP / √(k − 1). Cuts into many clusters are seldom the same by chance.
@@ -48,7 +48,7 @@ def hold_contest(study: Study, views: Sequence[View], kind: Kind, recipe: Recipe
     else:
         field, fits, others = _Field(recipe, field.ranks), [], views
     n_solved, fits = len(fits), fits + fit_views(study, others, recipe)
-    if "auto" in recipe.views:
+    if "auto" in recipe.views and not recipe.is_rival:  # A rival may go by more than neighbours.
         fits = [fits[place] for place in distinct_views([fitted for _, fitted in fits])]
     solved = solve_all(fits[n_solved:], recipe)
     field.enter(solved + solve_weakly(field.solved + solved, recipe))

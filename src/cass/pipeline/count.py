@@ -1,12 +1,14 @@
 """Choose the number of clusters."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from cass.graphs.graph import Graph
 from cass.pipeline.recipe import LINK_COUNTS, Recipe
 from cass.pipeline.solving import Solved
+from cass.runtime.linalg import unit_rows
 from cass.subspaces.gaussians import FEW_FEATURES, WEAK_EVIDENCE, evidence, evidence_of_positions
 from cass.subspaces.rule import members_of_each
 from cass.views.view import FittedView
@@ -14,12 +16,18 @@ from cass.vote.count import CLEAR_JUMP, Opinion, score_counts
 
 FEW_DISTINCT = 12  # So few samples, each many times over, are the clusters themselves.
 
+# A few samples in many features are all nearly orthogonal, and their graph breaks up by chance.
+LEAST_COSINE = 0.2
+
 
 def consult(solved: Solved, recipe: Recipe) -> tuple[Opinion, Graph]:
     """A view's opinion on the count, and its graph of most links."""
     many, few = map(solved.graph, LINK_COUNTS)
     least, fragment = (recipe.bounds or (1,))[0], min(*LINK_COUNTS, many.shape[0] / 8)
-    return Opinion.of(many, few, solved.fitted.copies.group, least, fragment)
+    opinion, graph = Opinion.of(many, few, solved.fitted.copies.group, least, fragment)
+    points = unit_rows(solved.fitted.points)
+    likeness = np.median(np.abs(np.vecdot(points, points[many.argmax(axis=1)])))
+    return replace(opinion, is_clear=opinion.is_clear and bool(likeness > LEAST_COSINE)), graph
 
 
 def rank_counts(

@@ -37,5 +37,9 @@ class Recipe:
     signed_prior: float
 
     @property
+    def is_rival(self) -> bool:
+        return self.signed_prior < 1
+
+    @property
     def rules(self) -> tuple[str | int, ...]:
         return LINK_COUNTS if self.affinity is None else (self.affinity,)

@@ -20,9 +20,13 @@ def lengths(samples: Matrix) -> Array:
     """The Euclidean length of each row, without overflow."""
     if not sp.issparse(samples):
         return row_norms(samples)
-    largest = abs(samples).max(axis=1).toarray().ravel()
-    scaled = divide_rows(samples, largest)
-    result: Array = largest * np.sqrt((scaled * scaled).sum(axis=1))
+    samples = sp.csr_array(samples)
+    result, rows = np.zeros(samples.shape[0]), np.flatnonzero(np.diff(samples.indptr))
+    with np.errstate(over="ignore", under="ignore"):
+        squares = np.square(samples.data, dtype=float)
+        result[rows] = np.sqrt(np.add.reduceat(squares, samples.indptr[rows]))
+    for row in rows[(result[rows] > 1e120) | (result[rows] < 1e-120)]:
+        result[row] = row_norms(samples[[row]].data[None])[0]
     return result
 
 
@@ -46,7 +50,9 @@ def typical_rows(rows: Matrix, shrinkage: float = 0.1) -> Array:
 def divide_rows(samples: Matrix, divisors: Array) -> Matrix:
     """Divide each row by its divisor, unless that is 0."""
     if sp.issparse(samples):
-        return sp.diags_array(1 / nonzero(divisors)) @ samples
+        samples = sp.csr_array(samples)
+        entries = samples.data / np.repeat(nonzero(divisors), np.diff(samples.indptr))
+        return sp.csr_array((entries, samples.indices, samples.indptr), samples.shape)
     return samples / nonzero(divisors)[:, None]
 
 

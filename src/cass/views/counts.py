@@ -29,7 +29,10 @@ class CountWeights:
 
     @classmethod
     def fit(cls, samples: Matrix) -> "CountWeights":
-        """The total is the typical one, in units of a small entry, so that no scale matters."""
+        """The total is in units of a small entry, so that no scale matters.
+
+        It is that of a shallow sample. Scaled up, its single counts would look like many.
+        """
         counts = _stored(samples).clip(min=0)
         present = counts.ravel()[counts.ravel() > 0]
         if sp.issparse(samples):
@@ -37,7 +40,7 @@ class CountWeights:
         else:
             occurrences = np.count_nonzero(counts, axis=0)
         small = np.quantile(present[:: len(present) // 10**5 + 1], 0.1) if len(present) else 1
-        total = float(np.median(_with_entries(samples, counts).sum(axis=1)) / small)
+        total = float(np.quantile(_with_entries(samples, counts).sum(axis=1), 0.1) / small)
         return cls(1 + np.log((1 + samples.shape[0]) / (1 + occurrences)), max(total, 1))
 
     def __call__(self, block: Matrix) -> Matrix:

@@ -28,7 +28,7 @@ class Measures:
     gain
         As in `Cut`.
     prior
-        What is known of its view beforehand.
+        What is known of its view and its way beforehand.
     """
 
     stability: float = 0.0

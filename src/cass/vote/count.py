@@ -14,7 +14,7 @@ import scipy.sparse as sp
 from cass.graphs.communities import communities
 from cass.graphs.graph import Graph
 from cass.runtime.arrays import Array, Matrix
-from cass.vote.agreement import agreement, agreements
+from cass.vote.agreement import agreement
 from cass.vote.weights import STABILITY_FLOOR
 
 # Eigenvalues are compared after adding this, or less in few dimensions, where all are small. From
@@ -29,15 +29,14 @@ N_RANKED = 10
 class Pull:
     """How the rough count draws the chosen one. benchmarks/counts.py fits these.
 
-    Communities split clusters, so the logarithm of their number is lowered by `shift`. Where views
-    agree on them less than `enough`, they are partly chance, and it falls further by `slope` times
-    the shortfall. Each factor e away from there costs a count `strength`.
+    Where the first view's communities are less stable than `enough`, they are partly chance, and
+    the logarithm of the rough count falls by `slope` times the shortfall. Each factor e away from
+    there costs a count `strength`.
     """
 
     strength: float = 0.15
-    shift: float = 0.2
-    enough: float = 0.65
-    slope: float = 4.0
+    enough: float = 0.7
+    slope: float = 6.0
 
 
 PULL = Pull()
@@ -50,6 +49,7 @@ class Opinion:
     labels: Array
     stability: float
     jumps: Array
+    is_clear: bool
 
     @classmethod
     def of(
@@ -63,12 +63,15 @@ class Opinion:
         labels = np.where(linked, np.cumsum(np.bincount(labels, linked) > 0)[labels] - 1, -1)
         graph = Graph.of(many_links, max(int(labels.max()) + 1, least), min_size)
         values = graph.spectrum.values
-        floor = min(COUNT_FLOOR, values[: 2 * labels.max() + 4][-1] / 16 + 1e-4)
-        return cls(labels[nodes], stability, np.diff(np.log(values + floor))), graph
-
-    @property
-    def is_clear(self) -> bool:
-        return bool(self.jumps[1:].max(initial=0) > CLEAR_JUMP)
+        jumps, firm_jumps = (
+            np.diff(np.log(values + floor))
+            for floor in (
+                min(COUNT_FLOOR, values[: 2 * labels.max() + 4][-1] / 32 + 1e-4),
+                COUNT_FLOOR,
+            )
+        )
+        is_clear = bool(firm_jumps[1:].max(initial=0) > CLEAR_JUMP)
+        return cls(labels[nodes], stability, jumps, is_clear), graph
 
 
 def score_counts(
@@ -80,11 +83,11 @@ def score_counts(
     jumps = np.array([np.pad(each.jumps, (0, high))[low - 1 : high] for each in opinions])
     clear = np.where(jumps > CLEAR_JUMP, jumps, 0).max(axis=0)
 
-    best = np.array([opinions[place].labels for place in np.argsort(-weights)[:3]])
-    alike = agreements(best, best)[np.triu_indices(len(best), 1)]
-    shortfall = max(0, pull.enough - (alike.mean() if len(alike) else opinions[0].stability))
-    rough = np.average(np.log([each.labels.max() + 1 for each in opinions]), weights=weights)
+    # Views that keep few directions merge small clusters, so the finest view counts for half.
+    sizes = np.log([each.labels.max() + 1 for each in opinions])
+    rough = (np.average(sizes, weights=weights) + sizes.max()) / 2
+    rough -= pull.slope * max(0, pull.enough - opinions[0].stability)
     counts = np.arange(low, high + 1)
-    distances = np.abs(np.log(counts) - (rough - pull.shift - pull.slope * shortfall))
+    distances = np.abs(np.log(counts) - rough)
     scores = np.exp(np.average(jumps, axis=0, weights=weights) + clear - pull.strength * distances)
     return {int(counts[i]): float(scores[i]) for i in np.argsort(-scores, kind="stable")[:N_RANKED]}

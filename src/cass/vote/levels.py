@@ -72,7 +72,7 @@ def _parts(near: Neighbourhood, members: Array, count: int) -> Array:
         found = renamed(found, coarser(within, found, count))
     else:
         graph = Graph.of(within.links, count, FRAGMENT * n_nodes)
-        found = cut_graph(graph, count, 0)[0][within.nodes]
+        found = cut_graph(graph, count, 0, soft=False)[within.nodes]
     if len(np.unique(found[found >= 0])) < count:  # The graph is too sparse to say.
         found = within.nodes * count // n_nodes
     placed = np.flatnonzero(found >= 0)

@@ -7,6 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.stats import rankdata
 
+from cass.coefficients.candidates import N_CANDIDATES
 from cass.cuts.spectral import SPECTRAL
 from cass.cuts.way import Cut, Task
 from cass.graphs.graph import Graph
@@ -16,7 +17,6 @@ from cass.views.kind import has_few_values
 from cass.vote.agreement import agreements
 from cass.vote.candidate import Measures
 
-EIGENVALUE_FLOOR = 0.01  # Smaller eigenvalues are all alike.
 WIDE_GAP = 4.5  # A view with so wide an eigengap keeps its full weight, whatever its prior.
 TINY_SHARE = 0.1  # of the mean size. From 0.3 up, real clusters of uneven sizes suffer.
 
@@ -28,10 +28,16 @@ EXPLAINED_FLOOR = 0.02
 def measure(task: Task, cuts: Sequence[Cut], table: "RankedTable | None") -> list[Measures]:
     """`table` is given if the samples are one, with few-valued columns."""
     view, steady = task.view, stability(cuts)
-    gaps = [eigengap(graph.spectrum.values, task.n_clusters) for graph in task.graphs]
+    gaps = [graph.eigengap(task.n_clusters) for graph in task.graphs]
+    # So many copies of one sample would have been all of each other's neighbours.
+    sizes = np.bincount(view.copies.group)
+    loops = np.where(sizes > N_CANDIDATES, sizes, 0) * task.graphs[0].links.sum() / len(sizes)
 
     def of(cut: Cut) -> Measures:
-        labels, (leak, modularity) = view.copies.by_row(cut.labels), crossing(task.graphs[0], cut)
+        labels, (leak, modularity) = (
+            view.copies.by_row(cut.labels),
+            crossing(task.graphs[0], cut, loops),
+        )
         return Measures(
             stability=steady,
             eigengap=gaps[cut.graph],
@@ -41,7 +47,7 @@ def measure(task: Task, cuts: Sequence[Cut], table: "RankedTable | None") -> lis
             coverage=len(view.points) / len(labels),
             breadth=1.0 if table is None else table.breadth(labels),
             gain=cut.gain,
-            prior=max(view.prior, 1) if min(gaps) > WIDE_GAP else view.prior,
+            prior=cut.prior * (max(view.prior, 1) if min(gaps) > WIDE_GAP else view.prior),
         )
 
     return [of(cut) for cut in cuts]
@@ -53,22 +59,15 @@ def stability(cuts: Sequence[Cut]) -> float:
     return float(agreements(*np.split(spectral, 2)).mean())
 
 
-def eigengap(values: Array, n_clusters: int) -> float:
-    if len(values) <= n_clusters:  # Each cluster is one sample and its copies.
-        return 1 / EIGENVALUE_FLOOR
-    cost, further = float(values[:n_clusters].mean()), float(values[n_clusters])
-    return (further + EIGENVALUE_FLOOR) / (cost + EIGENVALUE_FLOOR)
-
-
 def fullness(labels: Array, n_clusters: int) -> float:
     sizes = np.maximum(np.bincount(labels[labels >= 0], minlength=n_clusters), 1)
     shortfalls = np.minimum(1, sizes / (TINY_SHARE * len(labels) / n_clusters))
     return max(float(np.prod(shortfalls)), 1e-100)
 
 
-def crossing(graph: Graph, cut: Cut) -> tuple[float, float]:
+def crossing(graph: Graph, cut: Cut, loops: Array) -> tuple[float, float]:
     """The cut's leak and its modularity."""
-    inside, volumes = graph.volumes(cut.labels)
+    inside, volumes = graph.volumes(cut.labels, loops)
     if np.count_nonzero(volumes) < 2:
         return 1.0, 0.0
     chance = np.sum((volumes / volumes.sum()) ** 2)

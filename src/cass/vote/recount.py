@@ -26,7 +26,8 @@ def recut(ballot: Ballot, count: int) -> Ballot:
     def cut(view: ViewGraph) -> list[Candidate]:
         graph = Graph.of(view.links, count, min(_FRAGMENT, view.links.shape[0] / (2 * count)))
         found = []
-        for way, labels in zip(SPECTRAL, cut_graph(graph, count, 0), strict=True):
+        for way in SPECTRAL:
+            labels = cut_graph(graph, count, 0, soft=way == SPECTRAL[1])
             measures = Measures(modularity=crossing(graph, Cut(way, labels))[1])
             labels = labels.astype("i4")[view.nodes]
             found.append(Candidate(labels, views[view.trial], way, view.trial, measures))

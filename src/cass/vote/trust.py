@@ -8,6 +8,7 @@ from cass.runtime.linalg import nonzero
 from cass.vote.agreement import agreements
 from cass.vote.ballot import Ballot
 from cass.vote.verdict import Verdict
+from cass.vote.weights import EXPONENTS
 
 # Under the weights themselves the winner would mostly agree with itself. This power of them lets
 # every view be heard.
@@ -21,9 +22,18 @@ def flattened(weights: Array) -> Array:
     return flat / float(flat.sum())
 
 
+def hearing(ballot: Ballot) -> Array:
+    """The flattened weights, with the priors in full, and whatever share a view saw."""
+    factors = [
+        each.measures.prior / each.measures.coverage**EXPONENTS.coverage
+        for each in ballot.candidates
+    ]
+    return flattened(ballot.weights * factors)
+
+
 def mean_agreement(ballot: Ballot, labels: Array) -> float:
     alike = agreements(ballot.cuts, labels[None])[:, 0]
-    return float(np.clip(alike @ flattened(ballot.weights), 0, 1))
+    return float(np.clip(alike @ hearing(ballot), 0, 1))
 
 
 def judge(ballot: Ballot, labels: Array) -> Verdict:
@@ -35,9 +45,7 @@ def judge(ballot: Ballot, labels: Array) -> Verdict:
     if labels.max() < 1:
         return Verdict(1.0, "There was no other partition to compare.", is_one_cluster=True)
     alike = mean_agreement(ballot, labels)
-    apart = float(
-        [each.measures.modularity for each in ballot.candidates] @ flattened(ballot.weights)
-    )
+    apart = float([each.measures.modularity for each in ballot.candidates] @ hearing(ballot))
     shares, views = np.bincount(labels + 1) / len(labels), list(ballot.view_weights)
     source = (
         f"{len(views)} views of the data" if views[1:] else f"one view of the data ({views[0]})"
@@ -51,7 +59,7 @@ def judge(ballot: Ballot, labels: Array) -> Verdict:
 
 def confidence(ballot: Ballot, labels: Array) -> Array:
     """How well each sample's cluster matches its group in each cut, and holds a walk from it."""
-    sure = overlap(ballot.cuts, flattened(ballot.weights), labels)
+    sure = overlap(ballot.cuts, hearing(ballot), labels)
     for graph in ballot.graphs[:1]:
         sure *= _staying(graph.links, graph.nodes, labels)
     return np.where(labels >= 0, np.sqrt(sure.clip(0, 1)), 0)

@@ -115,6 +115,16 @@ def test_a_subspace_of_many_dimensions_is_no_crowd_of_strangers():
     )
 
 
+def test_an_outlier_is_judged_in_the_units_of_each_column():
+    X = load_wine().data
+    odd = X[:1].copy()
+    odd[0, 7] = 3  # twenty deviations of a column whose whole range is under 1
+    model = CASS(3, views="standardised", outliers="auto", random_state=0).fit(X)
+    assert model.score_samples(odd) < model.score_samples(X).min()
+    with pytest.warns(ClusteringWarning, match="column 7 lie outside"):
+        assert model.predict(odd) == -1
+
+
 def test_a_cluster_of_outliers_alone_does_not_vanish_in_silence():
     X = np.random.default_rng(0).normal(size=(47, 3))
     with pytest.warns(ClusteringWarning) as caught:

@@ -22,3 +22,13 @@ def test_finds_the_dimension_and_the_basis(
     assert distances[truth == 0].mean() <= noise + 1e-7
     explained = 1 - np.sum(distances**2) / np.sum(X**2)
     assert subspace.explained_variance_ratio == pytest.approx(explained)
+
+
+@pytest.mark.parametrize("affine", [False, True])
+@pytest.mark.parametrize("form", [np.asarray, sp.csr_array])
+def test_a_few_long_rows_give_their_subspace(form, affine):
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(60, 3)) @ rng.normal(size=(3, 1500)) + affine * rng.normal(size=1500)
+    subspace = fit_subspace(form(X), np.arange(40), affine=affine)
+    np.testing.assert_allclose(subspace.basis.T @ subspace.basis, np.eye(3), atol=1e-9)
+    assert subspace.distance(X).max() < 1e-9

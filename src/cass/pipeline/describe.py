@@ -13,7 +13,6 @@ from cass.prepare.rows import dense, spread_evenly
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.parallel import map_blocks
 from cass.runtime.progress import report
-from cass.subspaces.drift import Baseline
 from cass.subspaces.mixture import Mixture, column_units
 from cass.subspaces.outliers import reach_of
 from cass.subspaces.rule import fit_rule
@@ -23,8 +22,7 @@ from cass.vote.ballot import Ballot
 from cass.vote.trust import confidence, judge
 from cass.vote.verdict import Verdict
 
-BASELINE_MEMBERS = 120  # of each cluster, that show how well its members usually fit
-MOST_FILLED = 20_000  # features of a sparse table with categories, whose gaps a mixture fills
+MOST_FILLED = 20_000  # features of a mixture
 
 # In so few features any direction is near a cluster's, so length counts in every view.
 FEW_FEATURES = 20
@@ -54,53 +52,35 @@ def final_labels(study: Study, view: FittedView, voted: Array) -> Array:
 
 
 def describe(
-    study: Study, view: FittedView, labels: Array, ballot: Ballot, blanks: Blanks
+    study: Study, view: FittedView, labels: Array, ballot: Ballot, blanks: Blanks, *, full: bool
 ) -> Partition:
-    """`view` is the one that decided. Every cluster has a member among its distinct samples."""
+    """`view` is the one that decided. Every cluster has a member among its distinct samples.
+
+    A mixture is dear for wide samples, so they get one only in a `full` description.
+    """
     report("describing the clusters")
     space, samples, distinct = view.space, study.samples, view.copies.distinct
     members = [distinct[labels[distinct] == label] for label in range(labels.max() + 1)]
 
-    def subspaces(features: Features | None, groups: list[Array]) -> list[Subspace]:
+    def subspaces(features: Features | None) -> list[Subspace]:
         def fit(rows: Array) -> Subspace:
             some: Matrix = samples[spread_evenly(rows, REFINEMENT_SIZE)].astype(float, copy=False)
             some = some if features is None else features(some).astype(float)
             return fit_subspace(some, np.arange(some.shape[0]), affine=space.affine)
 
-        return map_blocks(fit, groups)
+        return map_blocks(fit, members)
 
     rule = fit_rule(view.points, labels[distinct], signed=space.signed)
-    judges = None if space.features is None else subspaces(space.features, members)
+    judges = None if space.features is None else subspaces(space.features)
     sure = confidence(ballot, labels)
     typical = np.bincount(labels + 1, sure)[1:] / np.bincount(labels + 1)[1:]
-    mixture, reach = _mixture(samples, members, affine=space.affine)
-    predictor = Predictor(
-        space, rule, subspaces(None, members), judges, blanks, None, mixture, typical, reach
-    )
-
-    # A subspace fits its own members better than it will fit new ones, so half are held out.
-    few = [spread_evenly(rows, BASELINE_MEMBERS) for rows in members]
-    halved = replace(predictor, judges=subspaces(space.features, [rows[::2] for rows in few]))
-    held = np.concatenate([rows[len(rows) > 1 :: 2] for rows in few])
-    block = samples[held].astype(float, copy=False)
-    scores = np.minimum(*(each.scores(block, labels[held]) for each in (predictor, halved)))
-    predictor = replace(predictor, baseline=Baseline.fit(samples, labels[held], scores))
+    predictor = Predictor(space, rule, subspaces(None), judges, blanks, sureness=typical)
+    if (width := samples.shape[1]) <= (MOST_FILLED if full else MOST_COLUMNS):
+        mixture = Mixture.fit(samples, members, column_units(samples))
+        predictor = replace(predictor, filler=mixture)
+        stays_sparse = sp.issparse(samples) and width > MOST_COLUMNS
+        if (space.affine or width <= FEW_FEATURES) and not stays_sparse:
+            few = (dense(samples[spread_evenly(rows, 100)]) for rows in members)
+            radii = [mixture.radii(rows, label) for label, rows in enumerate(few)]
+            predictor = replace(predictor, reach=reach_of(np.concatenate(radii)))
     return Partition(study.rows, labels, sure, judge(ballot, labels), predictor)
-
-
-def _mixture(
-    samples: Matrix, members: list[Array], *, affine: bool
-) -> tuple[Mixture | None, float | None]:
-    """The clusters as Gaussians, and how far they reach if that is to count."""
-    width = samples.shape[1]
-    is_wide_and_sparse = sp.issparse(samples) and width > MOST_COLUMNS
-    if is_wide_and_sparse and not (affine and width <= MOST_FILLED):
-        return None, None
-    mixture = Mixture.fit(samples, members, column_units(samples))
-    if is_wide_and_sparse or not (affine or width <= FEW_FEATURES):
-        return mixture, None
-    radii = [
-        mixture.radii(dense(samples[spread_evenly(rows, BASELINE_MEMBERS)]), label)
-        for label, rows in enumerate(members)
-    ]
-    return mixture, reach_of(np.concatenate(radii))

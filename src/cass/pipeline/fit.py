@@ -26,6 +26,9 @@ from cass.views.choice import make_views
 from cass.views.kind import Kind
 from cass.views.view import Study
 
+# Repair shrinks the weak directions, so a stronger whitening is tried too. Chosen on Yale B.
+REPAIRED_WHITENING = 1e-4
+
 _Found = tuple[Vote, Partition]
 
 
@@ -39,6 +42,7 @@ class Fit:
     rows: Array
     samples: Matrix
     completed: Array | None
+    repaired: bool
     vote: Vote
     partition: Partition
 
@@ -46,38 +50,43 @@ class Fit:
 def fit(samples: Matrix, rows: Array, kind: Kind, blanks: Blanks, recipe: Recipe) -> Fit:
     """`samples` are not blank, and `rows` are their places in the input."""
 
-    def vote_on(study: Study) -> tuple[Vote, Array]:
+    def vote_on(kept: Array | slice) -> tuple[Study, Vote, Array]:
+        study = Study(samples[kept], rows[kept], recipe.n_clusters, recipe.affinity is None)
         linear = recipe.linear.views(samples.shape[1], robust=recipe.robust)
+        if repaired and recipe.linear.whitening == "auto" and not kind.table:
+            linear = [replace(linear[0], whitening=REPAIRED_WHITENING), *linear]
         vote = search(study, make_views(recipe.views, linear, study.samples, kind), kind, recipe)
-        return vote, final_labels(study, vote.leader.solved.fitted, vote.labels)
+        return study, vote, final_labels(study, vote.leader.solved.fitted, vote.labels)
 
     def cluster(kept: Array | slice) -> _Found:
-        study = Study(samples[kept], rows[kept], recipe.n_clusters, recipe.affinity is None)
-        vote, labels = vote_on(study)
-        return vote, describe(study, vote.leader.solved.fitted, labels, vote.ballot, blanks)
+        study, vote, labels = vote_on(kept)
+        view = vote.leader.solved.fitted
+        full = bool(share or kind.table or (recipe.outliers and view.space.affine))
+        return vote, describe(study, view, labels, vote.ballot, blanks, full=full)
 
-    completed = None
-    if not sp.issparse(samples) and (share := np.isnan(samples).mean()):
+    least = 2 * (recipe.n_clusters or (recipe.bounds or (1,))[0])  # samples that must take part
+    completed, repaired = None, False
+    share = 0 if sp.issparse(samples) else np.isnan(samples).mean()
+    if share:
         completion = Completion.start(samples)
         samples = completion.overall
         if share > FEW_GAPS:
-            study = Study(samples, rows, recipe.n_clusters, recipe.affinity is None)
-            samples = completed = completion.given(vote_on(study)[1])
-    given = samples
+            labels = np.full(len(rows), -1)
+            kept = ~isolated(samples) if recipe.outliers else labels < 0
+            kept |= kept.sum() < least
+            labels[kept] = vote_on(kept)[2]
+            samples = completed = completion.given(labels)
 
     # The logarithm that counts get already tames their gross errors.
     repairable = not (sp.issparse(samples) or kind.counts)
-    if recipe.robust and recipe.linear.n_components is not None and repairable:
+    if repaired := recipe.robust and recipe.linear.n_components is not None and repairable:
         samples = repair(samples.astype(float))
 
     if recipe.outliers is None:
         vote, partition = cluster(slice(None))
     else:
-        least = 2 * (recipe.n_clusters or (recipe.bounds or (1,))[0])
         vote, partition = _without_outliers(samples, cluster, recipe.outliers, least)
-    if recipe.outliers is not None or samples is not given:
-        partition = replace(partition, predictor=partition.predictor.used_to(given))
-    return Fit(rows, samples, completed, vote, partition)
+    return Fit(rows, samples, completed, repaired, vote, partition)
 
 
 def _without_outliers(

@@ -51,7 +51,7 @@ class Completion:
         trial = np.where(held, np.nan, samples)
         overall = _overall(trial, self.units)
         errors = [
-            np.sum(((filled - samples) / self.units)[held] ** 2)
+            np.abs((filled - samples) / self.units)[held].sum()
             for filled in (overall, self._by_cluster(trial, overall, labels)(trial))
         ]
         if errors[0] <= errors[1]:

@@ -8,10 +8,10 @@ import scipy.sparse as sp
 
 from cass.prepare.blanks import Blanks
 from cass.prepare.projection import Projection
-from cass.prepare.rows import dense, lengths, map_rows, spread_evenly
+from cass.prepare.rows import dense, lengths
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero
-from cass.subspaces.drift import Baseline, ranges
+from cass.subspaces.drift import Baseline
 from cass.subspaces.filler import Filler
 from cass.subspaces.gaussians import Gaussians
 from cass.subspaces.mixture import Mixture
@@ -104,13 +104,10 @@ class Predictor:
         rows = np.flatnonzero(~self.blanks(block))
         return self.baseline.count(block[rows], labels[rows], self.scores(block, labels)[rows])
 
-    def used_to(self, samples: Matrix) -> "Predictor":
-        """With a baseline for all the given samples, where only the sound ones were described."""
-        assert self.baseline is not None
-        some = samples[spread_evenly(np.arange(samples.shape[0]), 2_000)]
-        size, n_strays = self.drift(some, map_rows(self.labels, some))[:2]
-        (lows, highs), strays = ranges(samples), min(1, self.baseline.strays + n_strays / size)
-        return replace(self, baseline=replace(self.baseline, strays=strays, lows=lows, highs=highs))
+    def with_baseline(self, samples: Matrix, labels: Array, scores: Array) -> "Predictor":
+        """Remember what the fitted samples were like."""
+        taken = [each.dimension + self.space.affine for each in self.judges or self.subspaces]
+        return replace(self, baseline=Baseline.fit(samples, labels, scores, np.array(taken)))
 
     def distances(self, block: Matrix) -> Array:
         completed = self.completed(block)

@@ -12,6 +12,7 @@ from cass.prepare.copies import Copies
 from cass.prepare.rows import map_rows
 from cass.prepare.source import Source
 from cass.runtime.arrays import Array, Matrix
+from cass.subspaces.mixture import Mixture
 from cass.views.view import FittedView, Study
 from cass.vote.ballot import Ballot
 
@@ -36,16 +37,17 @@ def relabel(
     else:
         points = old.points(samples[distinct], smoothed[rows[distinct]])
     view = FittedView(old.space, Copies(distinct, group, np.ones(len(rows))), points)
-    partition = describe(Study(samples, rows, None, False), view, own, ballot, old.blanks)
+    study, full = Study(samples, rows, None, False), isinstance(old.filler, Mixture)
+    partition = describe(study, view, own, ballot, old.blanks, full=full)
     predictor = replace(partition.predictor, threshold=old.threshold)
-    if old.threshold is not None and old.baseline and predictor.baseline:  # It knows the outliers.
-        baseline = replace(old.baseline, floors=predictor.baseline.floors)
-        predictor = replace(predictor, baseline=baseline)
 
     parts = source.map(partial(_score, predictor, labels, smoothed, (places < 0).any()))
     scores, sure, is_blank = map(np.concatenate, zip(*parts, strict=True))
     sure[places >= 0] = partition.confidence[places[places >= 0]]
     placing = Placing(labels, scores, np.where(labels >= 0, sure, 0), is_blank)
+    if old.baseline is not None:  # It also knows the outliers, which sat out.
+        floors = predictor.with_baseline(samples, own, scores[rows]).baseline.floors  # type: ignore[union-attr]
+        predictor = replace(predictor, baseline=replace(old.baseline, floors=floors))
     return replace(partition, predictor=predictor), placing
 
 

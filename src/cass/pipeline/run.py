@@ -70,7 +70,12 @@ def _run_on(drawn: Array, source: Source, census: Census, recipe: Recipe, sample
         found = fit_with(blanks, recipe)
     else:
         found = fit_with_zeros(samples, blanks, recipe, fit_with)
-    return Result(found, _place_all(source, census, found, sampled), census, sampled)
+    placing = _place_all(source, census, found, sampled)
+    if not found.repaired:  # New samples are not repaired, so they would all seem strange.
+        own = placing.labels[found.rows], placing.scores[found.rows]
+        predictor = found.partition.predictor.with_baseline(found.samples, *own)
+        found = replace(found, partition=replace(found.partition, predictor=predictor))
+    return Result(found, placing, census, sampled)
 
 
 def _by_value(samples: Matrix, kind: Kind, keys: Array) -> Array:

@@ -16,8 +16,9 @@ STEPS_PER_RANK = 3
 def repair(samples: Array) -> Array:
     """Move each entry towards a low-rank fit, as far as it is likely to be a gross error.
 
-    This is EM for a mixture: a sound entry has a Laplace residual, whose scale is a row's factor
-    times a column's, and a gross one is uniform over its row's range.
+    This is EM for a mixture: a sound entry has a Laplace residual, and a gross one is uniform
+    over its row's range. The residual's scale is a row's factor times a column's, and grows with
+    the fitted value. Otherwise the few bright pixels of a dark picture would pass for errors.
     """
     check_fits(80 * samples.size, 'loss="absolute"', 'Use loss="squared".')
     unit = nonzero(np.abs(samples).max())
@@ -32,11 +33,12 @@ def repair(samples: Array) -> Array:
             norms = nonzero(row_norms(repaired))[:, None]
             model, smooth = model.step(repaired / norms, soundness.mean())
             smooth *= norms
-            residuals = np.abs(given - smooth) + 1e-12 * spans
+            sizes = np.abs(smooth) + nonzero(np.abs(smooth).mean(axis=1, keepdims=True))
+            residuals = (np.abs(given - smooth) + 1e-12 * spans) / sizes
             by_row = np.average(residuals / by_column, axis=1, weights=soundness, keepdims=True)
             by_column = np.average(residuals / by_row, axis=0, weights=soundness)
             scales = by_row * by_column
-            sound = (1 - error_share) * np.exp(-residuals / scales) / (2 * scales)
+            sound = (1 - error_share) * np.exp(-residuals / scales) / (2 * scales * sizes)
             soundness = np.clip(sound / (sound + error_share / spans), 1e-12, 1 - 1e-12)
             error_share = 1 - soundness.mean()
             repaired = smooth + soundness * (given - smooth)

@@ -11,10 +11,13 @@ from cass.prepare.frames import listed
 from cass.prepare.rows import dense
 from cass.runtime.arrays import Array, Matrix
 from cass.subspaces.outliers import LEAST_COMPANY, MISFIT_FLOOR, leeway
+from cass.subspaces.subspace import REFINEMENT_SIZE
 
 # A warning needs this many more of the samples than is usual, and more than chance would give.
 EXCESS = 0.1
 CHANCE = 1e-3
+
+LEAST_EXCESS = 1.1  # A sample that fits nowhere has at least this many times the usual misfit.
 
 # A value has left its column's range if it lies this many widths of the range outside it. One at
 # the second distance needs no others to bear it out.
@@ -35,14 +38,24 @@ class Baseline:
     size: int
 
     @classmethod
-    def fit(cls, samples: Matrix, labels: Array, scores: Array) -> "Baseline":
-        """The `scores` are of some members of each cluster, by subspaces that left them out."""
-        logs = np.log(np.maximum(1 - scores, MISFIT_FLOOR))
-        medians = np.array([np.median(logs[labels == label]) for label in np.unique(labels)])
-        margin = max(leeway(logs - medians[labels]), np.log(1.1))
-        floors = 1 - np.minimum(np.exp(medians + margin), (1 + np.exp(medians)) / 2)
-        strays = (np.sum(scores < floors[labels]) + 1) / (len(scores) + 2)
-        return cls(floors, float(strays), *ranges(samples), samples.shape[0])
+    def fit(cls, samples: Matrix, labels: Array, scores: Array, taken: Array) -> "Baseline":
+        """Each cluster's subspace has `taken` degrees of freedom from its members.
+
+        So it fits them better than it will fit new samples, and their misfits are raised for that.
+        """
+        own, sizes = labels[labels >= 0], np.bincount(labels + 1, minlength=len(taken) + 1)[1:]
+        fitted = np.minimum(sizes, REFINEMENT_SIZE)
+        misfits = np.maximum(1 - scores[labels >= 0], MISFIT_FLOOR)
+        misfits *= (fitted / np.maximum(fitted - taken, MISFIT_FLOOR))[own]
+        logs, medians = np.log(np.minimum(misfits, 1)), np.zeros(len(taken))
+        for label in np.flatnonzero(sizes):
+            medians[label] = np.median(logs[own == label])
+        margin = max(leeway(logs - medians[own]), np.log(LEAST_EXCESS))
+        limits = np.minimum(medians + margin, np.log((1 + np.exp(medians)) / 2))
+        n_strays = np.sum(logs > limits[own]) + len(labels) - len(own)
+        ends = (dense(end).astype(float) for end in (samples.min(axis=0), samples.max(axis=0)))
+        strays = float(n_strays + 1) / (len(labels) + 2)
+        return cls(1 - np.exp(limits), strays, next(ends), next(ends), len(labels))
 
     def count(self, block: Matrix, labels: Array, scores: Array) -> Array:
         """How many rows there are, how many fit nowhere, and for each margin and column how many
@@ -77,10 +90,6 @@ class Baseline:
                 f"{share:.0%} of the samples.{' Has a unit changed?' * bool(share > 0.5)}"
             )
         return " ".join(sentences)
-
-
-def ranges(samples: Matrix) -> tuple[Array, Array]:
-    return dense(samples.min(axis=0)).astype(float), dense(samples.max(axis=0)).astype(float)
 
 
 def _exceeds(count: Array, size: int, usual: float, chance: float) -> Array:

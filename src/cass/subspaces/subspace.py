@@ -17,11 +17,12 @@ from cass.prepare.rows import (
     typical_rows,
 )
 from cass.runtime.arrays import Array, Matrix
-from cass.runtime.linalg import nonzero, svd
+from cass.runtime.linalg import eigh, nonzero, svd
 
 MAX_DIMENSION = 50
 SAMPLE_SIZE = 200  # members that decide the dimension
 REFINEMENT_SIZE = 5_000  # members that then refine the basis
+WIDE = 1_000  # features
 
 # A singular value counts as signal if the next is this many times smaller, provided that it holds
 # this share of the largest.
@@ -67,11 +68,12 @@ class Subspace:
             return lengths(centred - centred @ self.basis @ self.basis.T)
         # Pythagoras keeps the samples sparse. It is done at unit length, so that nothing overflows.
         normal = self.offset - self.basis @ (self.offset @ self.basis)
-        scale = nonzero(lengths(samples) + lengths(normal[None]))
-        scaled, height = divide_rows(samples, scale), lengths(normal[None]) / scale
-        inside = scaled @ self.basis
-        squares = lengths(scaled) ** 2 - np.vecdot(inside, inside)
-        squares += height**2 - 2 * (scaled @ normal) / scale
+        sizes, height = lengths(samples), lengths(normal[None])
+        scale = nonzero(sizes + height)
+        inside = samples @ self.basis / scale[:, None]
+        squares = (sizes / scale) ** 2 - np.vecdot(inside, inside) + (height / scale) ** 2
+        if height:
+            squares -= 2 * (samples @ (normal / height)) / scale * (height / scale)
         distances: Array = scale * np.sqrt(np.maximum(squares, 0))
         return distances
 
@@ -85,16 +87,31 @@ class Subspace:
 def fit_subspace(samples: Matrix, rows: Array, *, affine: bool) -> Subspace:
     """Estimate the dimension and basis from the given rows, unmoved by a minority of strays."""
     members = samples[spread_evenly(rows, REFINEMENT_SIZE)].astype(float, copy=False)
-    if sp.issparse(members):
-        return _fit_on_used_columns(members, affine)
-    return _fit(members, affine)
+    return (_fit_on_used_columns if sp.issparse(members) else _fit_dense)(members, affine)
+
+
+def _fit_dense(members: Array, affine: bool) -> Subspace:
+    """A few long rows have short coordinates in their own span, which their Gram matrix gives."""
+    if len(members) > 2 * SAMPLE_SIZE or members.shape[1] <= WIDE:
+        return _fit(members, affine, members.shape[1])
+    unit = divide_rows(members, sizes := lengths(members))
+    squares, vectors = eigh(unit @ unit.T)
+    kept = squares >= 1e-10 * squares[-1]
+    roots, vectors = np.sqrt(nonzero(squares[kept])), vectors[:, kept]
+    short = _fit(sizes[:, None] * vectors * roots, affine, members.shape[1])
+    basis, offset = (unit.T @ (vectors / roots @ part) for part in (short.basis, short.offset))
+    return Subspace(basis, offset, short.explained_variance_ratio)
 
 
 def _fit_on_used_columns(members: Matrix, affine: bool) -> Subspace:
-    used = np.union1d(members.indices, [0])
+    used = np.flatnonzero(np.bincount(np.r_[0, members.indices]))
     narrow = members[:, used]
-    # Centring fills the used columns, so it is done on few enough members.
-    compact = _fit(dense(_spread_rows(narrow, SAMPLE_SIZE)) if affine else narrow, affine)
+    if affine:  # Centring fills the used columns, so it is done on few enough members.
+        compact = _fit_dense(dense(_spread_rows(narrow, SAMPLE_SIZE)), affine)
+    elif narrow.shape[0] <= 2 * SAMPLE_SIZE and narrow.nnz > 0.02 * np.prod(narrow.shape):
+        compact = _fit_dense(dense(narrow), affine)
+    else:
+        compact = _fit(narrow, affine, len(used))
     basis, offset = np.zeros((members.shape[1], compact.dimension)), np.zeros(members.shape[1])
     basis[used], offset[used] = compact.basis, compact.offset
     return Subspace(basis, offset, compact.explained_variance_ratio)
@@ -104,7 +121,7 @@ def _spread_rows(members: Matrix, count: int) -> Matrix:
     return members[spread_evenly(np.arange(members.shape[0]), count)]
 
 
-def _fit(members: Matrix, affine: bool) -> Subspace:
+def _fit(members: Matrix, affine: bool, n_features: int) -> Subspace:
     def centre(typical: Array) -> tuple[Array, Matrix]:
         """The offset, and the members as seen from it, each with the same weight if linear."""
         if not affine:
@@ -118,7 +135,7 @@ def _fit(members: Matrix, affine: bool) -> Subspace:
     if affine:
         offset, centred = centre(typical)
     axes, shares = principal_axes(centred[typical], None)
-    basis = axes[:, : estimate_dimension(shares, len(typical) - affine, members.shape[1])]
+    basis = axes[:, : estimate_dimension(shares, len(typical) - affine, n_features)]
 
     # One step of subspace iteration takes in all the members that are near this first estimate.
     distances = map_rows(Subspace(basis, np.zeros_like(offset), 1).distance, centred)

@@ -28,6 +28,7 @@ from sklearn.metrics.cluster import contingency_matrix
 from cass import LSR, SSC, MotionSegmentation, clustering_accuracy, load_tracks
 from cass.motion.completion import complete
 from cass.motion.sightings import Sightings
+from cass.motion.tracks import standardise
 from cass.vote.verdict import Verdict
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "motion"))
@@ -103,19 +104,19 @@ def print_errors(title: str, sequences: list[Sequence], n_seeds: int) -> None:
 def print_peers(title: str, sequences: list[Sequence]) -> None:
     """The peers need whole tracks, so gaps are filled as for the view `linear`."""
     peers = {
-        "SSC": SSC,
-        "LSR": LSR,
-        "SpectralClustering": partial(SpectralClustering, affinity="nearest_neighbors"),
+        "SSC": lambda k: SSC(k, affine=True, n_components=4 * k, random_state=0),
+        "LSR": lambda k: LSR(k, affine=True, n_components=4 * k, random_state=0),
+        "spectral": partial(SpectralClustering, affinity="nearest_neighbors", random_state=0),
     }
-    filled = [complete(each.tracks.reshape(len(each.tracks), -1)).positions for each in sequences]
-    heading(f"{title}, error in %", "mean", "median")
-    for name, peer in peers.items():
-        errors = [
-            100
-            - 100 * clustering_accuracy(s.truth, peer(s.n_motions, random_state=0).fit_predict(X))
-            for s, X in zip(sequences, filled, strict=True)
-        ]
-        row(name, f"{np.mean(errors):.2f}", f"{np.median(errors):.2f}")
+    errors = []
+    for each in sequences:
+        rows = each.tracks.reshape(len(each.tracks), -1)
+        seen = ~np.isnan(rows).all(axis=1)
+        X, truth = complete(standardise(rows[seen])[0]).positions, each.truth[seen]
+        found = (peer(each.n_motions).fit_predict(X) for peer in peers.values())
+        errors.append([100 * (1 - clustering_accuracy(truth, labels)) for labels in found])
+    heading(f"{title}, error in %", *peers)
+    row("mean", *(f"{mean:.1f}" for mean in np.mean(errors, axis=0)))
 
 
 def print_counts(title: str, sequences: list[Sequence]) -> None:

@@ -25,8 +25,10 @@ def test_a_film_is_segmented_and_its_tracks_can_be_given_again(run):
     assert cass.clustering_accuracy(truth[truth >= 0], table["cluster"].filter(truth >= 0)) > 0.97
     assert "Frame 0" in Path("r.html").read_text(encoding="utf-8")
 
-    assert run("motion", "tracks.csv", "-k3", "-o", "again.csv").code == 0
-    assert_array_equal(pl.read_csv("again.csv"), table.select("name", "cluster", "fit"))
+    assert run("motion", "tracks.csv", "-k", "3-4", "-o", "again.csv").code == 0
+    assert_array_equal(
+        pl.read_csv("again.csv"), table.select("name", "cluster", "fit", "confidence")
+    )
 
 
 def test_a_cut_is_reported_and_each_shot_gets_its_own_motions(run):

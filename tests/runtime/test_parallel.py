@@ -16,7 +16,7 @@ U, TRUTH = cass.make_subspaces(4, noise=0.02, random_state=0)
 
 
 def fit(_=None):
-    return cass.clustering_accuracy(TRUTH, cass.CASS(4).fit_predict(U))
+    return cass.clustering_accuracy(TRUTH, cass.CASS(4, random_state=0).fit_predict(U))
 
 
 def library_threads():

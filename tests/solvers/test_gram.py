@@ -77,7 +77,8 @@ def test_the_certificate_does_not_trust_the_iteration(noise):
 
 
 def test_a_result_does_not_depend_on_its_block():
-    points = np.r_[FLAT + 9, RNG.normal(size=FLAT.shape)]  # problems of two ranks
+    general = np.random.default_rng(1).normal(size=FLAT.shape)
+    points = np.r_[FLAT + 9, general]  # problems of two ranks
     solver = GramSolver(*pose(points), SETTINGS)
     together = solver(np.arange(80)).coef
     for rows in ([3], [70, 5, 41], ROWS[::-1]):

@@ -7,13 +7,19 @@ from cass.vote.agreement import agreements
 from cass.vote.ballot import Ballot
 
 MOST = 3
-FLATTENING = 0.25
+FLATTENING = 0.25  # From 0.1 to 0.4 serve about as well.
 MOST_ALIKE = 0.8  # A cut that agrees better with one on offer is no real alternative.
+
+
+def plausibility(ballot: Ballot) -> Array:
+    """The chance that each cut is the one that a person wants. The vote's weights are too sure."""
+    flat: Array = ballot.weights**FLATTENING
+    return flat / float(flat.sum())
 
 
 def alternatives(ballot: Ballot, labels: Array) -> list[Array]:
     """Each in turn most raises the cuts' weighted agreement with the nearest partition on offer."""
-    cuts, weights = ballot.cuts, ballot.weights**FLATTENING
+    cuts, weights = ballot.cuts, plausibility(ballot)
     alike, nearest = agreements(cuts, cuts), agreements(cuts, labels[None])[:, 0]
     whole = [len(np.unique(cut[(cut >= 0) & (labels >= 0)])) == labels.max() + 1 for cut in cuts]
     found: list[Array] = []

@@ -5,22 +5,24 @@ import scipy.sparse as sp
 from scipy.optimize import LinearConstraint, milp
 from scipy.sparse.csgraph import connected_components
 
-from cass.runtime.arrays import Array
+from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero
 from cass.vote.hints import Hints
 from cass.vote.neighbourhood import Neighbourhood
 
 N_STEPS = 12  # of the walk that tells which samples are near
+# Samples move with a hinted one if that tears at most this share of their links. With more, wrong
+# hints do more harm.
 CLINGING = 0.05
 _MOST_BRANCHES = 2_000
 
 
-def reach(near: Neighbourhood, starts: Array) -> Array:
+def _reach(links: Matrix, starts: Array) -> Array:
     """Nodes × columns of `starts`: how much of each column a walk from the node meets."""
-    degrees = nonzero(near.links.sum(axis=1))[:, None]
+    degrees = nonzero(links.sum(axis=1))[:, None]
     met = total = starts
     for _ in range(N_STEPS):
-        met = near.links @ met / degrees
+        met = links @ met / degrees
         total = total + met
     return total / (N_STEPS + 1)
 
@@ -28,7 +30,7 @@ def reach(near: Neighbourhood, starts: Array) -> Array:
 def assigned(near: Neighbourhood, labels: Array, hints: Hints, places: Array) -> Array | None:
     """A cluster for each hinted row, or None if there are too few clusters to keep them apart."""
     count, groups = labels.max() + 1, hints.groups
-    chances = reach(near, 1.0 * (near.by_node(labels)[:, None] == np.arange(count)))
+    chances = _reach(near.links, 1.0 * (near.by_node(labels)[:, None] == np.arange(count)))
     chances = chances[near.nodes[places]] + (labels[places, None] == np.arange(count))
     costs = np.zeros((groups.max() + 1, count))
     np.add.at(costs, groups, -np.log(chances + 1e-6))
@@ -61,9 +63,9 @@ def _company(near: Neighbourhood, labels: Array, node: int, target: int, staying
     """The nodes nearest to this one, up to where they hang least on the rest of their cluster."""
     members = np.flatnonzero(labels == labels[node])
     links = near.links[members]
-    within = Neighbourhood(links[:, members], members, near.points, near.signed)
-    order = np.argsort(-reach(within, 1.0 * (members == node)[:, None])[:, 0], kind="stable")
-    inside, degrees = within.links[order][:, order], links.sum(axis=1)[order]
+    within = links[:, members]
+    order = np.argsort(-_reach(within, 1.0 * (members == node)[:, None])[:, 0], kind="stable")
+    inside, degrees = within[order][:, order], links.sum(axis=1)[order]
     torn = np.cumsum(inside.sum(axis=1) - 2 * sp.tril(inside).sum(axis=1))
     gained, volumes = np.cumsum((links @ (labels == target))[order]), np.cumsum(degrees)
     costs = (torn - gained) / nonzero(np.minimum(volumes, volumes[-1] - volumes))

@@ -8,6 +8,7 @@ import scipy.sparse as sp
 from cass.coefficients.candidates import nearest_among
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero, unit_rows
+from cass.vote.alternatives import plausibility
 from cass.vote.ballot import Ballot
 from cass.vote.trust import flattened
 
@@ -20,6 +21,8 @@ class Neighbourhood:
     nodes: Array
     points: Array
     signed: bool
+    cuts: Array
+    weights: Array
 
     @classmethod
     def of(cls, ballot: Ballot, points: Array, signed: bool) -> "Neighbourhood":
@@ -31,7 +34,8 @@ class Neighbourhood:
             spread = sp.csr_array((1 / np.bincount(graph.nodes)[graph.nodes], (graph.nodes, nodes)))
             links = sp.csr_array(graph.links)
             parts.append(spread.T @ links @ spread * (share / nonzero(links.sum() / len(nodes))))
-        return cls(sp.csr_array(sum(parts[1:], parts[0])), nodes, points, signed)
+        links = sp.csr_array(sum(parts[1:], parts[0]))
+        return cls(links, nodes, points, signed, ballot.cuts, plausibility(ballot))
 
     def by_node(self, values: Array) -> Array:
         """The value of each node's first sample."""
@@ -40,7 +44,8 @@ class Neighbourhood:
 
     def among(self, members: Array) -> "Neighbourhood":
         kept, nodes = np.unique(self.nodes[members], return_inverse=True)
-        return Neighbourhood(self.links[kept][:, kept], nodes, self.points[members], self.signed)
+        links, points, cuts = self.links[kept][:, kept], self.points[members], self.cuts[:, members]
+        return Neighbourhood(links, nodes, points, self.signed, cuts, self.weights)
 
     def nearest(self, points: Array, members: Array) -> Array:
         """For each of these points, the most similar of the `members`."""

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from cass.runtime.arrays import Array
+from cass.vote.alternatives import plausibility
 from cass.vote.ballot import Ballot
 from cass.vote.consensus import consensus
 from cass.vote.hints import Hints
 
 PENALTY = 1.0  # A cut loses this many factors e of its weight for each hint that it contradicts.
-FLATTENING = 0.25
-INCUMBENT = 0.25
+INCUMBENT = 0.25  # the chance, before any hint, that the partition at hand is the one wanted
 
 
 def reweighed(ballot: Ballot, hints: Hints, places: Array) -> Ballot:
@@ -22,8 +22,8 @@ def reweighed(ballot: Ballot, hints: Hints, places: Array) -> Ballot:
 
 def beliefs(ballot: Ballot, labels: Array, hints: Hints, places: Array) -> tuple[Array, Array]:
     """The `labels` and the cuts, and the chance that each is what the person has in mind."""
-    cuts, flat = np.vstack([labels, ballot.cuts]), ballot.weights**FLATTENING
-    weights = np.r_[INCUMBENT, (1 - INCUMBENT) * flat / flat.sum()]
+    cuts = np.vstack([labels, ballot.cuts])
+    weights = np.r_[INCUMBENT, (1 - INCUMBENT) * plausibility(ballot)]
     weights *= _likelihoods(cuts, hints, places)
     return cuts, weights / weights.sum()
 

@@ -208,11 +208,15 @@ def test_clusters_take_the_earlier_numbers_and_new_ones_are_named(tmp_path):
     cass.save_model(cass.CASS(3).fit(X[truth < 3][::-1]), tmp_path / "old.cass")
     old = cass.load_model(tmp_path / "old.cass")
     result = cass.cluster(X, 4, like=old)
-    assert (result.labels == np.where(truth < 3, old.predict(X), 3)).all()
+    assert (result.labels == 3).tolist() == (truth == 3).tolist()
+    assert (result.labels[truth < 3] == old.predict(X[truth < 3])).all()
     assert (result.model.predict(X) == result.labels).all()
     assert "cluster 3 is new" in repr(result)
     with pytest.warns(cass.ClusteringWarning, match="cluster 0 was 3"):
         cass.cluster(X[result.labels > 0], 3, like=result)
+    stayed = result.labels != old.predict(X[truth < 3])[0]
+    with pytest.warns(cass.ClusteringWarning, match=r"is new; the earlier cluster \d is gone"):
+        cass.cluster(X[stayed], 3, like=old)
     with pytest.raises(ValueError, match="cannot place these samples"):
         cass.cluster(X[:, :5], 4, like=old)
 

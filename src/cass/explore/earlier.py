@@ -42,6 +42,10 @@ class Earlier:
         for label in np.unique(labels[labels >= 0]):
             own = misfits[labels == label]
             fits[labels == label] = np.minimum(1, np.quantile(own, 0.1) / own) ** 2
+        if (baseline := model._predictor.baseline) is not None:
+            is_stray = scores < baseline.floors[labels]
+            # If hardly any sample fits, all have shifted, and that says nothing of one cluster.
+            labels = np.where(is_stray & (is_stray.mean() < 1 - LEAST_SHARE), -1, labels)
         return cls(labels, fits, model.n_clusters_)
 
     def forerunners(self, labels: Array) -> Array:

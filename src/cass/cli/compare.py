@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from cass.runtime.arrays import Array
 
 _NAMES = (*METHODS, *PEER_NAMES)
+_TABLES = (".csv", ".tsv", ".xlsx", ".mat")
 _FORMATS = {"n_clusters": ".4g", "trust": ".2f", "seconds": ".2f", "agreement": ".2f"}
 _SCORE_FORMATS = {"accuracy": ".1%", "ari": ".3f", "nmi": ".3f"}
 
@@ -30,7 +31,7 @@ _OWN = options.Group(
     options.option("--seeds", type=click.IntRange(1), default=1, metavar="N",
                    help="Run each method this many times, from --seed on; once by default."),
     options.option("-o", "--output", type=options.FILE,
-                   help="Write the table: .csv, .tsv, .xlsx or .mat."),
+                   help=f"Write the table: {', '.join(_TABLES)}."),
     *(each for each in (options.OUTPUT + options.PARAMETERS).options
       if each.name in ("as_json", "views", "max_samples")),
 )  # fmt: skip
@@ -52,8 +53,8 @@ def compare(
     names = _NAMES if methods is None else [name.strip().lower() for name in methods.split(",")]
     for name in set(names) - set(_NAMES):
         raise click.UsageError(f"--methods: {name!r} is not one of {', '.join(_NAMES)}.")
-    if output and output.suffix.lower() == ".npy":
-        raise click.UsageError("A .npy file cannot hold a table. Use .csv, .tsv, .xlsx or .mat.")
+    if output and output.suffix.lower() not in _TABLES:
+        raise click.UsageError(f"{output.name} cannot hold a table. Use {', '.join(_TABLES)}.")
     check_outputs()
     dataset = read_samples(file, truth=truth)
     add_input(summary, dataset)

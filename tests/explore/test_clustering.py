@@ -208,7 +208,7 @@ def test_clusters_take_the_earlier_numbers_and_new_ones_are_named(tmp_path):
     cass.save_model(cass.CASS(3).fit(X[truth < 3][::-1]), tmp_path / "old.cass")
     old = cass.load_model(tmp_path / "old.cass")
     result = cass.cluster(X, 4, like=old)
-    assert (result.labels == 3).tolist() == (truth == 3).tolist()
+    assert ((result.labels == 3) == (truth == 3)).all()
     assert (result.labels[truth < 3] == old.predict(X[truth < 3])).all()
     assert (result.model.predict(X) == result.labels).all()
     assert "cluster 3 is new" in repr(result)

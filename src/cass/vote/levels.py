@@ -64,7 +64,9 @@ def _parts(near: Neighbourhood, members: Array, count: int) -> Array:
     if (n_nodes := within.links.shape[0]) < count:
         raise ValueError(f"{n_nodes} distinct fitted sample(s) cannot make {count} clusters.")
     pieces = connected_components(within.links, connection="strong")[1]
-    is_large = np.bincount(pieces) >= (least := max(FRAGMENT * n_nodes, min(FEWEST, n_nodes / 2 / count)))
+    is_large = np.bincount(pieces) >= (
+        least := max(FRAGMENT * n_nodes, min(FEWEST, n_nodes / 2 / count))
+    )
     if is_large.sum() >= count:
         found = renamed(pieces, np.where(is_large, np.cumsum(is_large) - 1, -1))[within.nodes]
         found = renamed(found, coarser(within, found, count))

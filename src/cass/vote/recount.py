@@ -10,7 +10,7 @@ from cass.graphs.graph import Graph
 from cass.runtime.arrays import Array
 from cass.runtime.parallel import map_blocks
 from cass.vote.ballot import Ballot, ViewGraph
-from cass.vote.candidate import Candidate, Measures
+from cass.vote.candidate import Candidate
 from cass.vote.levels import split
 from cass.vote.measures import crossing
 from cass.vote.neighbourhood import Neighbourhood
@@ -21,16 +21,17 @@ _FRAGMENT = 5  # samples that link only to each other are no cluster
 
 def recut(ballot: Ballot, count: int) -> Ballot:
     """Each view's graph, cut again. A view keeps its weight."""
-    views, weights = {each.trial: each.view for each in ballot.candidates}, ballot.trial_weights
+    firsts, weights = {each.trial: each for each in ballot.candidates[::-1]}, ballot.trial_weights
 
     def cut(view: ViewGraph) -> list[Candidate]:
         graph = Graph.of(view.links, count, min(_FRAGMENT, view.links.shape[0] / (2 * count)))
-        found = []
+        first, found = firsts[view.trial], []
         for way in SPECTRAL:
             labels = cut_graph(graph, count, 0, soft=way == SPECTRAL[1])
-            measures = Measures(modularity=crossing(graph, Cut(way, labels))[1])
+            leak, modularity = crossing(graph, Cut(way, labels), np.zeros(len(labels)))
+            measures = replace(first.measures, leak=leak, modularity=modularity)
             labels = labels.astype("i4")[view.nodes]
-            found.append(Candidate(labels, views[view.trial], way, view.trial, measures))
+            found.append(replace(first, labels=labels, way=way, measures=measures))
         return found
 
     candidates = [each for pair in map_blocks(cut, ballot.graphs) for each in pair]

@@ -12,13 +12,12 @@ from scipy.cluster.hierarchy import fcluster, ward
 from scipy.spatial.distance import squareform
 
 from cass.cuts.kmeans import kmeans_from, quick_kmeans
-from cass.cuts.way import Cut, Task
+from cass.cuts.way import MANY_CLUSTERS, Cut, Task
 from cass.graphs.communities import improve
 from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array
 
-# From so many clusters on, Ward's merging misses fewer of them than a random start does.
-MANY_CLUSTERS = 30
+# Among many clusters, Ward's merging misses fewer than a random start does.
 WARD_POINTS_A_CLUSTER = 20
 MOST_WARD_POINTS = 4_000
 

@@ -11,7 +11,7 @@ from cass.runtime.arrays import Array
 
 MOST_COMMUNITIES = 300  # Merging them takes cubic time.
 
-# They stand against more cuts, which share their mistakes. On 19 large sets 2 to 5 do about as well.
+# They stand against more cuts, which share their mistakes. On large sets 2 to 5 do as well.
 PRIOR = 3
 
 

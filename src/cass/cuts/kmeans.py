@@ -14,7 +14,7 @@ from cass.runtime.arrays import Array
 
 SAMPLE_SIZE = 1_500  # rows that place the centres, or 25 a cluster
 MANY_CENTRES = 100  # Past this, more points are tried for each starting centre.
-MAX_BREATHS = 3  # On larger samples there are none: they would take most of a fit's time.
+MAX_BREATHS = 2  # On larger samples there are none: they would take most of a fit's time.
 
 
 class _Found(NamedTuple):

@@ -23,7 +23,7 @@ FADING = 0.7
 
 
 def spectral_cuts(task: Task, earlier: Sequence[Cut]) -> Iterator[Cut]:
-    ways = SPECTRAL[task.has_slow_modes :]
+    ways = SPECTRAL[task.has_slow_modes or task.is_crowded :]
     for index, graph in enumerate(task.graphs):
         joined = _join_pieces(task, graph)
         for way in ways:

@@ -9,6 +9,7 @@ from cass.runtime.arrays import Array
 from cass.views.view import FittedView
 
 LARGE = 2_000  # points
+MANY_CLUSTERS = 30
 REAL_GAP = 3
 
 
@@ -37,14 +38,22 @@ class Task:
     seed: int
 
     @property
+    def is_crowded(self) -> bool:
+        """Whether there are so many clusters that the k-th eigenvalue is one among many alike."""
+        return self.n_clusters >= MANY_CLUSTERS and self._lacks_gap
+
+    @property
+    def _lacks_gap(self) -> bool:
+        return len(self.graphs) > 1 and self.graphs[0].eigengap(self.n_clusters) < REAL_GAP
+
+    @property
     def has_slow_modes(self) -> bool:
         """Whether eigenvectors may halve one large cluster and join two others.
 
         They do so in a large graph, unless it has a real gap.
         """
         graph = self.graphs[0]
-        is_large = graph.links.shape[0] >= LARGE and graph.pieces is None
-        return is_large and len(self.graphs) > 1 and graph.eigengap(self.n_clusters) < REAL_GAP
+        return graph.links.shape[0] >= LARGE and graph.pieces is None and self._lacks_gap
 
 
 class Way(Protocol):

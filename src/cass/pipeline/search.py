@@ -17,6 +17,7 @@ from cass.runtime.linalg import unit_rows
 from cass.runtime.parallel import map_blocks
 from cass.views.kind import Kind
 from cass.views.neighbourhoods import smoothed_scene
+from cass.views.subsampled import Subsampled
 from cass.views.view import Study, View
 from cass.vote.ballot import Ballot, ViewGraph
 
@@ -28,6 +29,7 @@ PILOT_SIZE_A_CLUSTER = 20
 PILOT_SIZE_TO_COUNT = 6_000
 FINALIST_SHARE = 0.15
 MOST_FINALISTS = 3
+FIT_ONCE = 4  # Up to so many pilots, that is cheaper than to fit views again for the finals.
 
 LEAST_COVERAGE = 0.3  # of the views that drop out, so that they still bear on trust
 
@@ -52,13 +54,15 @@ def search(study: Study, views: Sequence[View], kind: Kind, recipe: Recipe) -> V
     everyone = np.arange(len(study.rows))
     size = PILOT_SIZE_TO_COUNT
     if recipe.n_clusters:
-        quarter = int(np.clip(len(everyone) // (1 if kind.table else 4), *PILOT_SIZES))
+        quarter = int(np.clip(-(-len(everyone) // (1 if kind.table else 4)), *PILOT_SIZES))
         size = max(quarter, PILOT_SIZE_A_CLUSTER * recipe.n_clusters)
     alone = len(views) * len(recipe.levels) == 1 and recipe.n_clusters
     if len(everyone) <= 2 * size or alone:
         return _count_votes(study, hold_contest(study, views, kind, recipe), [], everyone, recipe)
 
     pilot = spread_evenly(everyone, size)
+    if len(everyone) <= FIT_ONCE * size:
+        views = [Subsampled(view, study, pilot) for view in views]
     contest = hold_contest(study.take(pilot), views, kind, recipe)
     finalists, dropped = _shortlist(contest)
     study = replace(study, n_clusters=contest.n_clusters)
@@ -130,11 +134,16 @@ def _count_votes(
 
 def _nearest_nodes(study: Study, trial: Trial) -> Array:
     """For each sample, the nearest point of a trial that saw only some."""
-    fitted, scene = trial.solved.fitted, smoothed_scene(trial.solved.view)
+    view, fitted = trial.solved.view, trial.solved.fitted
     known = unit_rows(fitted.points).astype(np.float32)
 
-    def nearest(block: Array) -> Array:
-        points = unit_rows(fitted.space(block)).astype(np.float32)
-        return nearest_among(points, known, 1, signed=fitted.space.signed)[0][:, 0]
+    def nearest(points: Array) -> Array:
+        unit = unit_rows(points).astype(np.float32)
+        return nearest_among(unit, known, 1, signed=fitted.space.signed)[0][:, 0]
 
-    return map_rows(nearest, study.samples if scene is None else scene[study.rows])
+    if isinstance(view, Subsampled) and (whole := view.fit(study)):
+        nodes: Array = nearest(whole.points)[whole.copies.group]
+        return nodes
+    scene = smoothed_scene(view)
+    samples = study.samples if scene is None else scene[study.rows]
+    return map_rows(lambda block: nearest(fitted.space(block)), samples)

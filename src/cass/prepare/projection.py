@@ -77,7 +77,9 @@ class Projection:
 
     def __call__(self, samples: Matrix, whitening: float | None) -> Array:
         """Project, and shrink the axes whose share exceeds `whitening` to about that share."""
-        coordinates: Array = self.lift(samples) @ self.axes
+        return self.whiten(self.lift(samples) @ self.axes, whitening)
+
+    def whiten(self, coordinates: Array, whitening: float | None) -> Array:
         if whitening is not None:
             coordinates = coordinates / np.sqrt(1 + self.shares / whitening)
         return unit_rows(coordinates) if self.lift.normalize else coordinates
@@ -90,9 +92,10 @@ def principal_axes(samples: Matrix, count: int | None, rough: bool = False) -> t
     """
     n_samples, n_features = samples.shape
     side = min(samples.shape)
-    samples = samples / nonzero(lengths(lengths(samples)[None]))[0]
+    scale = nonzero(lengths(lengths(samples)[None]))[0]
     if count is not None and rough and side > max(MAX_EXACT_SIDE_IF_ROUGH, 2 * count):
-        return _rough_axes(samples, count)
+        return _rough_axes(samples, scale, count)
+    samples = samples / scale
     if count is not None and side > max(MAX_EXACT_SIDE, 4 * count):
         _, values, axes = randomized_svd(samples, count, n_iter=4, random_state=0)
         shares, vectors = values**2, axes.T
@@ -112,12 +115,17 @@ def principal_axes(samples: Matrix, count: int | None, rough: bool = False) -> t
     return vectors, shares
 
 
-def _rough_axes(samples: Matrix, count: int) -> tuple[Array, Array]:
+def _rough_axes(samples: Matrix, scale: float, count: int) -> tuple[Array, Array]:
     """A few steps of subspace iteration in float32, on the shorter side of the samples."""
-    samples = samples.astype(np.float32)
+    if sp.issparse(samples):
+        samples = (samples / scale).astype(np.float32)
+    else:
+        samples = np.divide(
+            samples, scale, out=np.empty(samples.shape, np.float32), casting="unsafe"
+        )
     tall = samples if samples.shape[0] >= samples.shape[1] else samples.T
     start = np.random.default_rng(0).standard_normal((tall.shape[1], count + 20), np.float32)
-    for _ in range(3):
+    for _ in range(2):
         start = scipy.linalg.lu(tall.T @ (tall @ start), permute_l=True, check_finite=False)[0]
     basis = scipy.linalg.qr(start, mode="economic", check_finite=False)[0]
     image = (tall @ basis).astype(float)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from cass.prepare.centring import Centring
-from cass.prepare.rows import map_rows
 from cass.views.linear import Linear
 from cass.views.view import N_DIRECTIONS, FittedView, Space, Study
 
@@ -30,12 +29,10 @@ class Centred:
         return "all the ways in which they differ from the mean"
 
     def fit(self, study: Study) -> FittedView | None:
-        samples, projection = study.samples, Linear(None).axes(study)[1]
+        _, projection, coordinates = Linear(None).axes(study)
         if len(projection.shares) < LEAST_RANK:
             return None
-        coordinates = study.shared(
-            id(projection), lambda: map_rows(lambda block: projection(block, None), samples)
-        )
+        coordinates = projection.whiten(coordinates, None)
         count = study.n_directions(10 if self.leading else N_DIRECTIONS)
         centring = Centring.fit(coordinates, count, None if self.leading else WHITENING)
         return study.centred_view(Space(projection, centring=centring), coordinates)

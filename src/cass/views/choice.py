@@ -126,7 +126,7 @@ def _usual_names(kind: Kind) -> list[str]:
         names = names if len(kind.table.columns) > MAX_FEATURES_TO_TRY_AFFINE else []
         names += ["standardised", "ranges", "logarithmic", "ranks"]
     elif not (kind.sparse or kind.counts):  # There a sample's length says only how much was seen.
-        names += ["affine", "standardised", "logarithmic"]
+        names += ["affine", "logarithmic"]
     if kind.smooth:
         return [*names, "snv", "derivative"]
-    return [*names, "proportions"] if kind.amounts and not kind.counts else names
+    return [*names, "proportions"] if kind.maybe_counts else names

@@ -18,7 +18,8 @@ LEAST_CHANNELS = 30
 
 FEW_VALUES = 11  # ten, and what gaps were filled with
 ALIKE_SIZES = 4  # the largest ratio between columns whose sizes are alike
-LONG_TAIL = 2.5  # The last centile of counts is this many times the last decile. Pixels reach 1.6.
+# The last centile of counts is this many times the last decile. That of pixels reaches 1.6.
+LONG_TAIL, SOME_TAIL = 2.5, 1.6
 SMOOTH = 0.96  # the median correlation of neighbouring bands. The pixels of faces reach 0.95.
 
 _ROWS = 1_000  # that are looked at
@@ -28,7 +29,7 @@ _ROWS = 1_000  # that are looked at
 class Kind:
     """The default says nothing of the samples, so they are taken as they are.
 
-    `amounts` are not negative, so they may be counts even where `counts` is in doubt. A table's
+    `maybe_counts` have a shorter tail than counts, or are no multiples of one step. A table's
     columns are `alike` if they are all of about one size.
     """
 
@@ -36,8 +37,8 @@ class Kind:
     few_valued: bool = False
     alike: bool = False
     sparse: bool = False
-    amounts: bool = False
     counts: bool = False
+    maybe_counts: bool = False
     smooth: bool = False
 
     @classmethod
@@ -51,15 +52,15 @@ class Kind:
         entries = spread_evenly(entries[np.abs(entries) > 0], 100_000)
         n_stored = rows.count_nonzero() if sp.issparse(rows) else np.sum(np.abs(rows) > 0)
         sparse = bool(n_stored < (1 - SPARSE_SHARE) * np.prod(rows.shape))
-        amounts = bool(np.sum(entries > 0) > 0.99 * len(entries))
         many = len(columns) >= LEAST_CHANNELS
         if not sparse or len(columns) <= MOST_TABLE_COLUMNS:
             rows = _with_means(dense(rows).astype(float))
-        if many and amounts and _are_counts(entries[entries > 0], None if sparse else rows):
-            return cls(sparse=sparse, amounts=True, counts=True)
+        signs = _signs_of_counts(entries, None if sparse else rows) if many else 0
+        if signs == 2:
+            return cls(sparse=sparse, counts=True)
         smooth = many and not sparse and _neighbours_correlation(rows) > SMOOTH
         if len(columns) > MOST_TABLE_COLUMNS:
-            return cls(sparse=sparse, amounts=amounts, smooth=smooth)
+            return cls(sparse=sparse, maybe_counts=signs == 1, smooth=smooth)
         sizes = np.linalg.norm(unit_rows(rows), axis=0)
         return cls(
             TableScaling.fit(samples, columns),
@@ -90,19 +91,28 @@ def _with_means(rows: Array) -> Array:
     return np.where(seen, rows, np.nansum(rows, axis=0) / np.maximum(seen.sum(axis=0), 1))
 
 
-def _are_counts(positive: Array, dense_rows: Array | None) -> bool:
-    """Whether most values are multiples of one step, and unless sparse, spread as counts do."""
+def _signs_of_counts(entries: Array, dense_rows: Array | None) -> int:
+    """2 if the entries that are not 0 are counts, 1 if they may be, and 0 if they are not."""
+    positive = entries[entries > 0]
+    if len(positive) <= 0.99 * len(entries):
+        return 0
+    step = _step(positive)
+    if dense_rows is None:
+        return 2 if step else 1
+    # Counts vary at least as a Poisson variable does. Ratings and yes or no vary less.
+    if np.mean(dense_rows.var(axis=0) >= step * dense_rows.mean(axis=0)) <= 0.5:
+        return 0
+    tail = np.quantile(positive, 0.99) / np.quantile(positive, 0.9)
+    return 2 if step and tail >= LONG_TAIL else int(tail >= SOME_TAIL)
+
+
+def _step(positive: Array) -> float:
+    """What most values are multiples of, or 0."""
     for step in (np.quantile(positive, 0.01, method="lower"), 1):
         multiples = positive / step
         if np.mean(np.abs(multiples - multiples.round()) < 1e-3 * multiples.clip(max=1)) > 0.5:
-            if dense_rows is None:
-                return True
-            # Counts vary at least as a Poisson variable does. Ratings and yes or no vary less.
-            spread = np.mean(dense_rows.var(axis=0) >= step * dense_rows.mean(axis=0)) > 0.5
-            return bool(
-                spread and np.quantile(positive, 0.99) >= LONG_TAIL * np.quantile(positive, 0.9)
-            )
-    return False
+            return float(step)
+    return 0.0
 
 
 def _neighbours_correlation(rows: Array) -> float:

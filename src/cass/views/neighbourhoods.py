@@ -12,6 +12,7 @@ from cass.runtime.arrays import Array, Matrix
 from cass.runtime.checks import check_count
 from cass.views.affine import Affine
 from cass.views.linear import Linear
+from cass.views.subsampled import Subsampled
 from cass.views.view import FittedView, Study, View
 
 # How unlike two pixels may be and still be averaged, in typical distances between neighbours.
@@ -100,6 +101,7 @@ class Neighbourhoods:
 
 def smoothed_scene(view: View) -> Array | None:
     """Every pixel of the scene as the view sees it, if it smooths."""
+    view = view.view if isinstance(view, Subsampled) else view
     return view.smoothed if isinstance(view, Neighbourhoods) else None
 
 

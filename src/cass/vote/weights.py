@@ -19,8 +19,8 @@ class Exponents:
     """A weight is the product of its terms to these powers.
 
     Most terms are `Measures`. `tightness` is 1 / leak, and `lead` is that beside the tightest cut
-    of the same view. `support` is from the other views' cuts. benchmarks/votes.py fits the first six
-    exponents. The others are the least that get made-up cases of their failures right.
+    of the same view. `support` is from the other views' cuts. benchmarks/votes.py fits the first
+    six exponents. The others are set on made-up cases of the failures that they are for.
     """
 
     stability: float = 2.0

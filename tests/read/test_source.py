@@ -31,7 +31,7 @@ def zipped(name, content):
         ("a.zip", zipped("a.csv", "1,2"), "Unpack it first"),
         ("a.xlsx", zipped("xl/workbook.xml", "<"), "cannot be read as Excel"),
         ("a.parquet", b"PAR1\x15" + bytes(50), "cannot be read as Parquet"),
-        ("a.csv.gz", gzip.compress(b"1,2\n" * 99)[:-9], "cut short"),
+        ("a.csv.gz", gzip.compress(b"1,2\n" * 99, mtime=0)[:-9], "cut short"),
     ],
     ids=range(9),
 )

@@ -10,13 +10,14 @@ from sklearn.preprocessing import normalize
 
 from cass.estimators.names import PEER_NAMES
 from cass.estimators.validation import validate_samples
+from cass.prepare.frames import MOST_COLUMNS
 from cass.prepare.means import column_means, fill_gaps
-from cass.prepare.rows import dense
+from cass.prepare.rows import column_spreads, dense
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.memory import check_fits
-from cass.subspaces.filler import mixed_units
 
 N_COMPONENTS = 100
+MIXED_UNITS = 10  # A table is standardised if a column has this many times the median spread.
 
 
 def kmeans(X: Matrix, n_clusters: int, seed: int) -> Array:
@@ -48,7 +49,9 @@ def _prepared(X: Matrix) -> Matrix:
         are_counts = (samples.data % 1 == 0).all() and samples.min() >= 0
         return TfidfTransformer().fit_transform(samples) if are_counts else samples
     samples = fill_gaps(samples, column_means(samples))
-    return samples if (units := mixed_units(samples)) is None else samples / units
+    spreads = column_spreads(samples)
+    is_mixed = len(spreads) <= MOST_COLUMNS and spreads.max() > MIXED_UNITS * np.median(spreads)
+    return samples / spreads if is_mixed else samples
 
 
 def _reduced(samples: Matrix, seed: int) -> Array:

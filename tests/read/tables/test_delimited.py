@@ -65,7 +65,7 @@ def test_upper_case_extension_and_column_names(save):
     assert dataset.truth.tolist() == [3, 4]
 
 
-@pytest.mark.parametrize("content", [CLEAN.encode(), gzip.compress(CLEAN.encode())])
+@pytest.mark.parametrize("content", [CLEAN.encode(), gzip.compress(CLEAN.encode(), mtime=0)])
 def test_standard_input(monkeypatch, content):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
     dataset = load_samples("-")

@@ -114,7 +114,7 @@ def corruption() -> None:
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", "The c(lusters are weak|uts disagree)")
+    warnings.filterwarnings("ignore", "The clusters are doubtful")
     parts = {part.__name__: part for part in (count, outliers, missing, few_labels, corruption)}
     for name in sys.argv[1:] or parts:
         parts[name]()

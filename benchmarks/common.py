@@ -1,16 +1,12 @@
 """What the benchmarks share: the public data sets, clocks, and table rows."""
 
 import os
-import pickle
 import resource
-import subprocess
 import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable
-from functools import partial
 from pathlib import Path
-from subprocess import PIPE
 from typing import Any
 
 import numpy as np
@@ -88,46 +84,3 @@ def warm_up() -> None:
     with warnings.catch_warnings(action="ignore"):
         cass.CASS("auto").fit(np.random.default_rng(0).random((600, 30)))
         cass.CASS(5).fit(cass.make_subspaces(n_samples=100, noise=1, random_state=0)[0])
-
-
-class Release:
-    """Release 0.1, in an environment and a process of its own, so that the two can take turns."""
-
-    def __init__(self, environment: str) -> None:
-        self.command = [str(Path(environment, "bin", "python")), __file__]
-
-    def __enter__(self) -> "Release":
-        clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-        self.process: Any = subprocess.Popen(self.command, env=clean, stdin=PIPE, stdout=PIPE)
-        warm_up()
-        pickle.load(self.process.stdout)
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.process.communicate()
-
-    def fit(self, X: Any, n_clusters: int) -> tuple[Any, float, float]:
-        """Its default's labels, seconds and peak GiB. X may be the path of a .npy file."""
-        pickle.dump((X, n_clusters), self.process.stdin)
-        self.process.stdin.flush()
-        return pickle.load(self.process.stdout)
-
-
-def _serve() -> None:
-    warnings.simplefilter("ignore")
-    warm_up()
-    answer = None
-    while True:
-        pickle.dump(answer, sys.stdout.buffer)
-        sys.stdout.flush()
-        try:
-            X, n_clusters = pickle.load(sys.stdin.buffer)
-        except EOFError:
-            return
-        X = np.load(X) if isinstance(X, str) else X
-        fit = partial(cass.CASS(n_clusters, random_state=0).fit_predict, X)
-        answer = (*timed(fit), peak_gib())
-
-
-if __name__ == "__main__":
-    _serve()

@@ -1,8 +1,7 @@
 """The default on large inputs, and with many clusters.
 
 Usage: python benchmarks/scale.py speed [PART_OF_A_NAME]
-       python benchmarks/scale.py million RELEASE_ENVIRONMENT
-       python benchmarks/scale.py dask|sparse|sampling
+       python benchmarks/scale.py everyday|many|million|dask|sparse|sampling
 
 Where memory is measured, the work runs in a new process.
 """
@@ -19,12 +18,25 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from common import Release, data_file, fashion, heading, mnist_test, peak_gib, row, timed, warm_up
+from common import (
+    SEEDS,
+    data_file,
+    fashion,
+    heading,
+    mnist_test,
+    peak_gib,
+    percent,
+    row,
+    timed,
+    warm_up,
+)
+from sets import sets
 from sklearn.cluster import SpectralClustering
 from sklearn.feature_extraction.text import TfidfTransformer
 from sklearn.preprocessing import normalize
 
 import cass
+from cass.estimators.peers import PEERS
 
 N_ROUNDS = 3
 
@@ -79,25 +91,19 @@ def banking() -> tuple[Any, Any]:
         return np.load(saved), cass.load_samples(texts, text="text", truth="intent").truth
 
 
-def speed(only: str = "") -> None:
-    """The two sides take turns, so that a change in the machine's load falls on both."""
-    X, truth = embeddings("banking77", "tweets")
+def most_common(X: Any, truth: Any, count: int) -> tuple[Any, Any]:
     names, sizes = np.unique(truth, return_counts=True)
-    kept = np.isin(truth, names[np.argsort(-sizes, kind="stable")[:150]])
-    shape = {"n_samples": 40, "n_features": 128, "dimension": 5, "noise": 0.5}
-    works = {
-        "MNIST 10,000": mnist_test(),
-        "Banking77": banking(),
-        "Banking77 and tweets": (X[kept], truth[kept]),
-        "300 subspaces": cass.make_subspaces(300, random_state=0, **shape),
-    }
+    kept = np.isin(truth, names[np.argsort(-sizes, kind="stable")[:count]])
+    return X[kept], truth[kept]
+
+
+def race(works: dict[str, tuple[Any, Any]]) -> None:
+    """The two sides take turns, so that a change in the machine's load falls on both."""
     warm_up()
     heading(
         "data", "k", "CASS, %", "scikit-learn, %", "CASS, s", "scikit-learn, s", "times as fast"
     )
     for name, (X, truth) in works.items():
-        if only not in name:
-            continue
         k, runs = len(set(truth)), []
         for seed in range(N_ROUNDS if k < 300 else 1):
             theirs = SpectralClustering(
@@ -111,11 +117,35 @@ def speed(only: str = "") -> None:
         row(name, k, *right.round(1), *seconds.round(2), f"{seconds[1] / seconds[0]:.2f}")
 
 
+def speed(only: str = "") -> None:
+    shape = {"n_samples": 40, "n_features": 128, "dimension": 5, "noise": 0.5}
+    works = {
+        "MNIST 10,000": mnist_test,
+        "Banking77": banking,
+        "Banking77 and tweets": lambda: most_common(*embeddings("banking77", "tweets"), 150),
+        "300 subspaces": lambda: cass.make_subspaces(300, random_state=0, **shape),
+    }
+    race({name: load() for name, load in works.items() if only in name})
+
+
+def everyday() -> None:
+    names = ("digits", "pendigits", "fashion")
+    race({task.name: (task.X, task.truth) for task in sets("suite") if task.name in names})
+
+
+def many() -> None:
+    X, truth = most_common(*embeddings("banking77", "tweets"), 150)
+    methods = {"CASS": lambda X, k, seed: cass.CASS(k, random_state=seed).fit_predict(X), **PEERS}
+    heading("150 clusters of embeddings", "% right")
+    for name, run in methods.items():
+        row(name, percent(cass.clustering_accuracy(truth, run(X, 150, seed)) for seed in SEEDS))
+
+
 def _stored(folder: str) -> tuple[Any, Any]:
     return np.load(Path(folder, "X.npy")), np.load(Path(folder, "truth.npy"))
 
 
-def million(environment: str) -> None:
+def million() -> None:
     shape = {"n_samples": 100_000, "n_features": 64, "dimension": 6, "noise": 0.1}
     X, truth = cass.make_subspaces(10, random_state=0, **shape)
     heading("a million points", "% right", "seconds", "peak GiB")
@@ -124,9 +154,6 @@ def million(environment: str) -> None:
         np.save(Path(folder, "truth.npy"), truth)
         ours = in_new_process(cass.CASS(10, random_state=0), partial(_stored, folder))
         row("CASS", *np.round(ours, 2))
-        with Release(environment) as release:
-            labels, *costs = release.fit(str(Path(folder, "X.npy")), 10)
-        row("the release", *np.round([100 * cass.clustering_accuracy(truth, labels), *costs], 2))
 
 
 def _chunk(seed: int, size: int) -> Any:
@@ -173,7 +200,7 @@ def sparse() -> None:
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
     parts: dict[str, Any] = {
-        part.__name__: part for part in (speed, million, dask, sampling, sparse)
+        part.__name__: part for part in (speed, everyday, many, million, dask, sampling, sparse)
     }
     if len(sys.argv) < 2 or sys.argv[1] not in parts:
         sys.exit(__doc__)

@@ -35,6 +35,7 @@ def fits(folder: str | None) -> Iterator[Fits]:
         else:
             given, free = cass.cluster(task.X, task.k), cass.cluster(task.X)
             if folder:
+                path.parent.mkdir(parents=True, exist_ok=True)
                 path.write_bytes(pickle.dumps((given, free)))
         yield task, given, free
 

@@ -49,7 +49,9 @@ def test_the_reference_names_everything_public():
     assert {name for name in wanted if name not in text} == set()
 
 
-@pytest.mark.parametrize(("name", "least"), [("images", 86), ("motion", 99), ("pipeline", 99)])
+@pytest.mark.parametrize(
+    ("name", "least"), [("images", 86), ("motion", 99), ("pipeline", 99), ("table", 95)]
+)
 def test_the_examples_work(name, least, capsys):
     runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
     assert float(re.search(r"accuracy: (.*)%", capsys.readouterr().out)[1]) >= least

@@ -78,4 +78,4 @@ def test_a_shot_without_distinct_tracks_is_left_out():
     model = fit(tracks, 2, "30 of 130 tracks are seen along with too few")
     assert_array_equal(model.labels_ < 0, truth == 10)
     with pytest.raises(ValueError, match="than any of the 2 shots"):
-        MotionSegmentation(101).fit(tracks)
+        MotionSegmentation(101, random_state=0).fit(tracks)

@@ -137,10 +137,10 @@ def test_an_unreachable_scheduler_is_named():
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
         with pytest.raises(ConnectionError, match=f"No Dask scheduler answered at {address}"):
-            cass.CASS(5, scheduler=address).fit(X)
+            cass.CASS(5, scheduler=address, random_state=0).fit(X)
 
 
 def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(ImportError, match=r"pip install 'cass-clustering\[dask\]'"):
-        cass.CASS(5, scheduler="tcp://127.0.0.1:8786").fit(X)
+        cass.CASS(5, scheduler="tcp://127.0.0.1:8786", random_state=0).fit(X)

@@ -10,19 +10,25 @@ from cass.solvers.gram.problems import factorise, gram_matrices
 from cass.solvers.gram.solve import GramSolver
 from cass.solvers.stacked import Settings, solve_stacked
 
-RNG = np.random.default_rng(0)
 ROWS = np.arange(40)
 SETTINGS = Settings("squared", 1e-3, 1000)
-FLAT = RNG.normal(size=(40, 5)) @ RNG.normal(size=(5, 37))
-POINTS = {
-    "general": RNG.normal(size=(40, 31)),
-    "nearly orthogonal": RNG.normal(size=(40, 3000)),
-    "three features": RNG.normal(size=(40, 3)),
-    "low rank": FLAT,
-    "nearly low rank": FLAT + 1e-6 * RNG.normal(size=FLAT.shape),
-    "nearly parallel": RNG.normal(size=(40, 50)) + 100,
-    "copies": np.repeat(RNG.normal(size=(20, 30)), 2, axis=0),
-}
+
+
+def points_of_every_kind():
+    normal = np.random.default_rng(0).standard_normal
+    flat = normal((40, 5)) @ normal((5, 37))
+    return {
+        "general": normal((40, 31)),
+        "nearly orthogonal": normal((40, 3000)),
+        "three features": normal((40, 3)),
+        "low rank": flat,
+        "nearly low rank": flat + 1e-6 * normal(flat.shape),
+        "nearly parallel": normal((40, 50)) + 100,
+        "copies": np.repeat(normal((20, 30)), 2, axis=0),
+    }
+
+
+POINTS = points_of_every_kind()
 
 
 def pose(points, level=0.8, count=24):

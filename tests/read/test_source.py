@@ -8,6 +8,7 @@ import time
 import zipfile
 
 import numpy as np
+import polars as pl
 import pytest
 
 from cass.read import load_samples
@@ -80,3 +81,11 @@ def test_ctrl_c_ends_a_wait_for_labels_on_standard_input(save):
         time.sleep(0.5)
         process.send_signal(signal.SIGINT)
         assert process.wait(timeout=30) == -signal.SIGINT
+
+
+def test_formats_that_are_not_read_are_told_what_to_export(save, tmp_path):
+    pl.DataFrame({"a": [1, 2], "b": [3, 4]}).write_ipc(tmp_path / "table.feather")
+    with pytest.raises(ValueError, match="Export it as CSV, Parquet"):
+        load_samples(tmp_path / "table.feather")
+    with pytest.raises(ValueError, match=r"is a Zarr store.*\.h5ad"):
+        load_samples(save("{}", "cells.zarr/X/zarr.json").parents[1])

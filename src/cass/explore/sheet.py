@@ -88,7 +88,8 @@ def _cell(table: Table, row: int, column: int) -> str:
 
 def _whole(table: Table, row: int, column: int) -> int:
     number = float(table.values(column)[row])
-    return int(number) if number.is_integer() else -1
+    may_be_thousands = _cell(table, row, column).endswith(f"{table.decimal}000") and number > 0
+    return int(number) if number.is_integer() and not may_be_thousands else -1
 
 
 def _shown(

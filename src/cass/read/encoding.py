@@ -24,7 +24,10 @@ def to_utf8(
     notes = []
     encoding = encoding or marked_encoding(raw)
     if encoding is None and is_binary(raw):
-        raise ValueError(f"{name} is neither text nor a known format of tables or arrays.")
+        raise ValueError(
+            f"{name} is neither text nor a known format of tables or arrays. "
+            "Export it as CSV, Parquet or .npy."
+        )
     if encoding is None and not _is_utf8(raw):
         text = raw.decode(errors="replace")
         # Text in a code page seldom forms valid UTF-8, so mostly valid text is UTF-8 with strays.

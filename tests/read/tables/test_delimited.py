@@ -213,3 +213,19 @@ def test_one_stray_byte_does_not_garble_utf8(tmp_path):
     dataset = load_samples(tmp_path / "t.csv")
     assert dataset.sample_names == ["Zoë", "René", "José", "O\ufffdNeil"]
     assert "1 unreadable character" in dataset.description
+
+
+def test_points_that_may_group_thousands_need_an_option(read):
+    content = "a;b\n1.200;345\n980;12.000\n2.450;7\n"
+    with pytest.raises(ValueError, match=r"the point of 1\.200 may mark decimals or thousands"):
+        read(content)
+    assert read(content, decimal=",").data.tolist() == [[1200, 345], [980, 12000], [2450, 7]]
+    assert read(content, decimal=".").data.tolist() == [[1.2, 345], [980, 12], [2.45, 7]]
+
+
+@pytest.mark.parametrize("delimiter", [";", "\t"])
+def test_three_decimals_throughout_are_read_and_pointed_out(read, delimiter):
+    content = "a;b\n1.200;345\n9.800;12\n2.450;7\n".replace(";", delimiter)
+    assert read(content).data.tolist() == [[1.2, 345], [9.8, 12], [2.45, 7]]
+    assert "the point of 1.200 is decimal" in read(content).description
+    assert "decimal" not in read(content.replace("2.450", "0.450")).description

@@ -70,3 +70,9 @@ def test_a_gene_whose_name_ends_like_an_ids_is_a_feature(read):
     rows = [f"{name},{i},{9 - i},7" for i, name in enumerate(["Patient ID", *genes, "label"])]
     dataset = read("\n".join(["gene,u,v,w", *rows]), transpose=True)
     assert dataset.feature_names == genes
+
+
+def test_a_gene_called_like_a_code_is_a_feature_far_from_the_ends(read):
+    genes = [*(f"g{i}" for i in range(12)), "zip", "run", *(f"h{i}" for i in range(12))]
+    rows = [f"{name},{i},{2 * i % 7},{3 * i % 5}" for i, name in enumerate([*genes, "batch"])]
+    assert read("\n".join(["gene,a,b,c", *rows]), transpose=True).feature_names == genes

@@ -32,6 +32,8 @@ def read(source: Source, options: Options) -> Dataset:
             f"polars.read_parquet('{folder}/**/*.parquet', hive_partitioning=True)"
             ".write_parquet('whole.parquet')"
         )
+    if not pictures and any(file.name in (".zarray", "zarr.json") for file in files):
+        raise ValueError(f"{folder} is a Zarr store, which is not read. Export it as .h5ad or .nc.")
     if not pictures:
         raise ValueError(f"{folder} holds no PNG, JPEG, PGM, BMP, TIFF or WebP images.")
     names = [picture.name for picture in pictures]

@@ -64,9 +64,29 @@ def infer_decimal(
         return "."
     if delimiter == ";":  # Spreadsheets choose the semicolon where the comma is the decimal mark.
         return ","
-    raise ValueError(
-        f"In {name}, the comma of {doubtful} may mark decimals or thousands. "
-        "Pass --decimal , or --decimal . to say which is the decimal mark."
+    raise _ambiguous(doubtful, name)
+
+
+def doubt_points(columns: Iterable[Iterable[str]], delimiter: str, name: str) -> list[str]:
+    """A note if every point may group thousands, as spreadsheets with a decimal comma write them.
+
+    Between semicolons it is an error if one column also has numbers too small for such a mark.
+    """
+    numbers = [list(filter(is_number, cells)) for cells in columns] if delimiter in ";\t" else []
+    marked = [cell for cells in numbers for cell in cells if not cell.lstrip("-+−").isdigit()]
+    if not marked or not all("." in cell and _is_ambiguous(cell) for cell in marked):
+        return []
+    for cells in numbers if delimiter == ";" else ():
+        plain = [int(cell.lstrip("-+−")) for cell in cells if "." not in cell]
+        if 0 < len(plain) < len(cells) and max(plain) < 1000:
+            raise _ambiguous(next(cell for cell in cells if "." in cell), name)
+    return [f"the point of {marked[0]} is decimal (with --decimal , it marks thousands)"]
+
+
+def _ambiguous(number: str, name: str) -> ValueError:
+    return ValueError(
+        f"In {name}, the {'comma' if ',' in number else 'point'} of {number} may mark decimals or "
+        "thousands. Pass --decimal , or --decimal . to say which is the decimal mark."
     )
 
 

@@ -11,6 +11,7 @@ from cass.read.vocabulary import (
     names_annotation,
     names_gene_fact,
     names_genes,
+    names_labels,
     names_position,
     words_of,
 )
@@ -41,8 +42,10 @@ def no_features(table: Table, columns: list[int]) -> dict[int, str]:
     if rest and (table.transposed or len(columns) >= _FEWEST_GENES):
         # Among thousands of names, some end in `Id` or `class` by chance. Facts stand at the ends.
         for column in [i for i in reasons if names_annotation(table.header[i])]:
+            depth = min(column - rest[0], rest[-1] - column)
             n_words = len(words_of(table.header[column]).split())
-            if n_words > (1 if rest[0] < column < rest[-1] else 2):
+            is_deep = depth > _MOST_ANNOTATIONS and not names_labels(table.header[column])
+            if is_deep or n_words > (1 if depth > 0 else 2):
                 del reasons[column]
     scale = [column for column in rest if names_position(table.header[column])]
     if len(scale) >= max(_FEWEST_POSITIONS, 2 * (len(rest) - len(scale))):

@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 
 import numpy as np
 import polars as pl
 
 from cass.read.options import Options
 from cass.read.source import Source
-from cass.read.tables.cells import MISSING, infer_decimal
+from cass.read.tables.cells import MISSING, doubt_points, infer_decimal
 from cass.read.tables.header import Outline, Row, find_outline
 from cass.read.tables.series import sample_of_cells
 from cass.read.tables.table import Table
@@ -62,13 +62,16 @@ def read_rows(text: Text, head: list[Row], outline: Outline, options: Options) -
         decimal = options.decimal or infer_decimal(
             cells_with_marks, text.delimiter, text.name, likely
         )
+    notes = text.notes + outline.notes
+    if decimal == "." and not (options.decimal or options.as_typed or same_dialect):
+        notes += doubt_points(zip_longest(*body, fillvalue=""), text.delimiter, text.name)
     table = Table(
         text.name,
         frame.get_columns(),
         outline.header,
         row_numbers=np.arange(frame.height) + outline.start + 1,
         decimal=decimal or ".",
-        notes=text.notes + outline.notes,
+        notes=notes,
         side_rows=outline.side_rows,
         gap_mark=gap,
         layout={"delimiter": text.delimiter, "decimal": decimal or ".", "n_cells": frame.width},

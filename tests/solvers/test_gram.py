@@ -83,8 +83,9 @@ def test_the_certificate_does_not_trust_the_iteration(noise):
 
 
 def test_a_result_does_not_depend_on_its_block():
-    general = np.random.default_rng(1).normal(size=FLAT.shape)
-    points = np.r_[FLAT + 9, general]  # problems of two ranks
+    flat = POINTS["low rank"]
+    general = np.random.default_rng(1).normal(size=flat.shape)
+    points = np.r_[flat + 9, general]  # problems of two ranks
     solver = GramSolver(*pose(points), SETTINGS)
     together = solver(np.arange(80)).coef
     for rows in ([3], [70, 5, 41], ROWS[::-1]):

@@ -13,13 +13,14 @@ if TYPE_CHECKING:
 
 # A tag of a TIFF file: its code, type, count and value.
 Tag = tuple[int, int, int, object]
+Use = Literal["feature", "samples", "names", "truth", "text", "ignored"]
 
 
 class Role(NamedTuple):
     """What a column or a variable was taken for, and why."""
 
     name: str
-    role: Literal["feature", "samples", "names", "truth", "text", "ignored"]
+    role: Use
     why: str
 
 

@@ -28,11 +28,8 @@ def inspect_file(location: str, **keywords: Any) -> dict[str, Any]:
     except ValueError as error:
         if (tracks := _as_tracks(source, options)) is None:
             raise
-        return {
-            **_facts(tracks),
-            "read": f"not as samples: {error}",
-            "as_tracks": tracks.description,
-        }
+        refusal = f"not as samples: {error}"
+        return {**_facts(tracks), "read": refusal, "as_tracks": tracks.description}
     is_small = not source.is_folder and source.size <= _MOST_BYTES_TO_READ_TWICE
     tracks = _as_tracks(source, options) if is_small else None
     return {**_facts(dataset), "as_tracks": tracks and tracks.description}

@@ -10,10 +10,10 @@ from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cass.read.vocabulary import unescaped
 from cass.read.wording import counted, listed, quoted
+from cass.runtime.arrays import Array
 
 _UNLABELLED = ("", "NaN", "nan", "<NA>")
 _OFTEN_UNLABELLED = ("NA", "N/A", "#N/A", "?")
@@ -25,7 +25,7 @@ _NUMBER = re.compile(r"[-+]?(0|[1-9]\d*)(\.\d*)?([eE][-+]\d{1,3})?", re.ASCII)
 class Labels:
     """Labels as their file holds them: numbers or text, in a vector or a map."""
 
-    values: NDArray[Any]
+    values: Array
     origin: str
     keys: Sequence[list[str]] = ()  # The columns of the file that may name the samples.
     in_row_order: str | None = None  # The option that lets named labels meet nameless samples.
@@ -60,9 +60,7 @@ class Labels:
             is_unlabelled = values == 0
         return replace(self, values=np.where(is_unlabelled, np.nan, values), may_be_missing=True)
 
-    def for_samples(
-        self, n_samples: int, names: Sequence[str] | None, *, partial: bool
-    ) -> NDArray[Any]:
+    def for_samples(self, n_samples: int, names: Sequence[str] | None, *, partial: bool) -> Array:
         """One whole number or text for each sample, or None for the unlabelled."""
         cells = self._by_name(names, partial)
         if cells is None and not self.fits(n_samples):
@@ -141,7 +139,7 @@ class Labels:
 
 def match_labels(
     labels: Labels | None, n_samples: int, names: Sequence[str] | None, *, partial: bool
-) -> tuple[NDArray[Any] | None, list[str]]:
+) -> tuple[Array | None, list[str]]:
     """The truth of the samples, if any, and a note whose count of classes gives away a typo."""
     if labels is None:
         return None, []
@@ -185,14 +183,14 @@ def _lookalikes(classes: set[Any]) -> list[str]:
     return []
 
 
-def look_like_labels(values: NDArray[Any]) -> bool:
+def look_like_labels(values: Array) -> bool:
     """Whether `values` are a few whole numbers or words, each repeated."""
     if values.dtype.kind not in "US" and not are_whole(values):
         return False
     return 1 < len(np.unique(values)) <= values.size / 2
 
 
-def are_whole(values: NDArray[Any]) -> bool:
+def are_whole(values: Array) -> bool:
     """Whether all of `values` that are not NaN are whole numbers."""
     return values.dtype.kind in "biu" or bool(((values == values.round()) | np.isnan(values)).all())
 

@@ -8,8 +8,7 @@ from typing import Any
 from cass.read.arrays.samples import samples_in_arrays
 from cass.read.dataset import Dataset
 from cass.read.options import Options
-from cass.read.pictures.pixels import parse_image_shape, parse_size
-from cass.read.pictures.rows import with_image_shape
+from cass.read.pictures.pixels import parse_image_shape, parse_size, with_image_shape
 from cass.read.registry import identify, open_variables
 from cass.read.source import Source, open_source
 
@@ -97,26 +96,8 @@ def load_samples(
     >>> cass.load_samples("trees.csv", categories="all").data.rows()
     [(1.5, 'clay'), (2.5, 'sand'), (4.0, 'clay')]
     """
-    options = make_options(
-        truth=truth,
-        partial_truth=partial_truth,
-        variable=variable,
-        sheet=sheet,
-        transpose=transpose,
-        size=size,
-        image_shape=image_shape,
-        cube=cube,
-        text=(like or {}).get("text") if text is None else text,
-        names=names,
-        ignore=ignore,
-        keep=keep,
-        categories=categories,
-        header=header,
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-        like=like,
-    )
+    text = (like or {}).get("text") if text is None else text
+    options = make_options(**{key: value for key, value in locals().items() if key != "source"})
     return read_samples(open_source(os.fspath(source)), options)
 
 

@@ -33,6 +33,10 @@ class Source:
     format: str = ""
 
     @property
+    def is_on_disk(self) -> bool:
+        return isinstance(self.content, Path)
+
+    @property
     def is_folder(self) -> bool:
         return isinstance(self.content, Path) and self.content.is_dir()
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
 from cass.runtime import memory
+from cass.runtime.arrays import Array
 
 # Up to here a copy or two in memory does no harm, and an ordinary array is handier.
 MOST_BYTES_TO_LOAD = 2**30
@@ -35,41 +36,39 @@ class FileRows:
     name: str
     shape: tuple[int, int]
     dtype: np.dtype[np.floating[Any]]
-    read_rows: Callable[[int, int], NDArray[Any]]
+    read_rows: Callable[[int, int], Array]
     ndim: ClassVar[int] = 2
 
     def __len__(self) -> int:
         return self.shape[0]
 
-    def __getitem__(self, index: Any) -> NDArray[Any]:
+    def __getitem__(self, index: Any) -> Array:
         """Rows by a slice, a number, an array of numbers or a mask, and then any columns."""
         if isinstance(index, tuple):
             rows, columns = index
             return self[rows][..., columns]
         if isinstance(index, slice):
-            span = range(len(self))[index]
-            return (
-                self._span(span.start, span.stop) if span.step == 1 else self[np.array(span, int)]
-            )
+            start, stop, step = index.indices(len(self))
+            return self._span(start, stop) if step == 1 else self[np.arange(start, stop, step)]
         rows = np.asarray(index)
         if rows.ndim == 0:
             return self._gather(rows[np.newaxis])[0]  # type: ignore[no-any-return]
         return self._gather(np.flatnonzero(rows) if rows.dtype == bool else rows.astype(np.intp))
 
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         return np.asarray(self[:], dtype=dtype)
 
-    def _allocate(self, n_rows: int) -> NDArray[Any]:
+    def _allocate(self, n_rows: int) -> Array:
         memory.check_fits(n_rows * self.shape[1] * self.dtype.itemsize, f"Reading {self.name}")
         return np.empty((n_rows, self.shape[1]), self.dtype)
 
-    def _span(self, first: int, last: int) -> NDArray[Any]:
+    def _span(self, first: int, last: int) -> Array:
         result = self._allocate(max(0, last - first))
         for start, stop in blocks(len(result), self.shape[1]):
             result[start:stop] = self._block(first + start, first + stop)
         return result
 
-    def _gather(self, rows: NDArray[np.intp]) -> NDArray[Any]:
+    def _gather(self, rows: Array) -> Array:
         if ((rows < -len(self)) | (rows >= len(self))).any():
             raise IndexError(f"{self.name} has only {len(self):,} rows.")
         order = np.argsort(rows % len(self))
@@ -81,7 +80,7 @@ class FileRows:
                 result[order[here]] = block[wanted - wanted[0]]
         return result
 
-    def _block(self, start: int, stop: int) -> NDArray[Any]:
+    def _block(self, start: int, stop: int) -> Array:
         block = self.read_rows(start, stop)
         if (infinite := np.isinf(block)).any():
             row, column = np.argwhere(infinite)[0] + (start + 1, 1)

@@ -7,8 +7,8 @@ from itertools import chain
 from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cass.runtime.arrays import Array
 from cass.runtime.memory import check_fits
 from cass.write.atomic import replace_atomically
 from cass.write.delimited import DELIMITERS, write_rows
@@ -76,7 +76,7 @@ def _densify(matrix: Any, extension: str) -> Any:
 
 
 def _write_delimited(
-    file: BinaryIO, matrix: NDArray[Any], column_names: Sequence[str] | None, delimiter: str
+    file: BinaryIO, matrix: Array, column_names: Sequence[str] | None, delimiter: str
 ) -> None:
     header = [] if column_names is None else [column_names]
     write_rows(file, chain(header, (row.tolist() for row in matrix)), delimiter)

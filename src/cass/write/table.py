@@ -10,9 +10,9 @@ from types import ModuleType
 from typing import Any, BinaryIO, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cass.read.dataset import Tag
+from cass.runtime.arrays import Array
 from cass.runtime.extras import require
 from cass.write.atomic import replace_atomically
 from cass.write.delimited import DELIMITERS, write_rows
@@ -113,7 +113,7 @@ def _plain(column: Cells) -> Iterator[Any]:
     return (cell.item() if isinstance(cell, np.generic) else cell for cell in column)
 
 
-def _array(column: Cells) -> NDArray[Any]:
+def _array(column: Cells) -> Array:
     """An array of one plain type, since an array of objects would be pickled."""
     if isinstance(column, np.ndarray) and column.dtype.kind in "if":
         return column.astype(int if column.dtype.kind == "i" else float)
@@ -123,7 +123,7 @@ def _array(column: Cells) -> NDArray[Any]:
     return np.array([blank if cell is None else cell for cell in cells])
 
 
-def _write_map(file: BinaryIO, labels: NDArray[Any], georeference: Sequence[Tag]) -> None:
+def _write_map(file: BinaryIO, labels: Array, georeference: Sequence[Tag]) -> None:
     import tifffile
 
     if labels.dtype.kind == "U":
@@ -147,7 +147,7 @@ def _write_matlab(
     arrays = {name: _array(column) for name, column in cells.items()}
     if map_shape:
         arrays["label_map"] = arrays[main].reshape(map_shape)
-    variables: dict[str, NDArray[Any]] = {}
+    variables: dict[str, Array] = {}
     for name, array in arrays.items():
         # Objects become a cell array; plain text would become a matrix padded with spaces.
         is_text = array.dtype.kind == "U"

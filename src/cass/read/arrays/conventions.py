@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cass.read.arrays.variables import Declared
+from cass.runtime.arrays import Array
 
 # NetCDF fills what was never written with these, unless a variable names its own value. A byte has
 # too few values to spare one.
@@ -31,8 +31,8 @@ class Packing:
 
     marks: tuple[float, ...] = ()  # These mean "no data".
     valid: tuple[float, float] = (-np.inf, np.inf)
-    scale: float | NDArray[np.float64] = 1.0  # One for all, or one for each place on the last axis.
-    offset: float | NDArray[np.float64] = 0.0
+    scale: float | Array = 1.0  # One for all, or one for each place on the last axis.
+    offset: float | Array = 0.0
     is_unsigned: bool = False
     unwritten: float | None = None  # A mark that most files never use.
 
@@ -52,7 +52,7 @@ class Packing:
             notes.append(f"values beyond {self.valid[0]:g} to {self.valid[1]:g} read as no data")
         return notes + ["scaled as the file declares"] * self.is_scaled
 
-    def unpack(self, stored: NDArray[Any]) -> NDArray[Any]:
+    def unpack(self, stored: Array) -> Array:
         """The true values, NaN where there are none."""
         is_gap = np.False_ if self.unwritten is None else stored == self.unwritten
         if not (self.is_scaled or self.has_gaps or self.is_unsigned or is_gap.any()):

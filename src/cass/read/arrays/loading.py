@@ -2,18 +2,14 @@
 
 import math
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cass.read.arrays.axes import Reading
 from cass.read.arrays.variables import ReadPart, Variable
 from cass.read.streaming import FileRows, blocks, is_large
-from cass.read.wording import dimensions
-from cass.runtime.arrays import Matrix
-from cass.runtime.memory import check_fits
+from cass.runtime.arrays import Array, Matrix
 
 
 def load_rows(variable: Variable, reading: Reading, *, may_stream: bool) -> Matrix:
@@ -23,9 +19,12 @@ def load_rows(variable: Variable, reading: Reading, *, may_stream: bool) -> Matr
     if read_part is not None:
         with variable.source.parsing():
             dtype = _float_type(read_part(variable.outer_axis, 0, 0).dtype, reading)
-        is_on_disk = isinstance(variable.source.content, Path)
-        if may_stream and is_on_disk and is_large(math.prod(shape) * dtype.itemsize):
-            check_fits(8 * sum(shape), f"Reading {variable} ({dimensions(variable.shape)})")
+        if (
+            may_stream
+            and variable.source.is_on_disk
+            and is_large(math.prod(shape) * dtype.itemsize)
+        ):
+            variable.check_fits(8 * sum(shape))
             return FileRows(str(variable), shape, dtype, partial(_rows, read_part, reading))
         if reading.is_cube:
             return _fill(variable, read_part, reading, dtype).reshape(shape)
@@ -50,16 +49,14 @@ def _float_type(stored: np.dtype[Any], reading: Reading) -> np.dtype[Any]:
     return np.dtype(np.float32 if is_single else np.float64)
 
 
-def _samples_first(values: NDArray[Any], reading: Reading) -> NDArray[Any]:
+def _samples_first(values: Array, reading: Reading) -> Array:
     return np.moveaxis(values, reading.axes, range(len(reading.axes)))
 
 
-def _fill(
-    variable: Variable, read_part: ReadPart, reading: Reading, dtype: np.dtype[Any]
-) -> NDArray[Any]:
+def _fill(variable: Variable, read_part: ReadPart, reading: Reading, dtype: np.dtype[Any]) -> Array:
     """Read a cube part by part, straight into its final order and type."""
     size, axis = math.prod(variable.shape), variable.outer_axis
-    check_fits(size * dtype.itemsize, f"Reading {variable} ({dimensions(variable.shape)})")
+    variable.check_fits(size * dtype.itemsize)
     result = np.empty(reading.samples + reading.features, dtype)
     as_in_file = np.moveaxis(result, range(len(reading.axes)), reading.axes)
     for start, stop in blocks(variable.shape[axis], size // variable.shape[axis]):
@@ -69,7 +66,7 @@ def _fill(
     return result
 
 
-def _pixels_in_place(cube: NDArray[Any]) -> NDArray[Any]:
+def _pixels_in_place(cube: Array) -> Array:
     """Pixels × bands from a cube that is stored columns first, as MATLAB's are, in its memory."""
     bands = cube.T.reshape(cube.shape[2], -1)
     for band, stored in zip(bands, cube.T, strict=True):
@@ -77,7 +74,7 @@ def _pixels_in_place(cube: NDArray[Any]) -> NDArray[Any]:
     return bands.T
 
 
-def _rows(read_part: ReadPart, reading: Reading, start: int, stop: int) -> NDArray[Any]:
+def _rows(read_part: ReadPart, reading: Reading, start: int, stop: int) -> Array:
     """The samples from `start` to `stop`. Of a cube, whole lines are read."""
     per_line = math.prod(reading.samples[1:])
     first, last = start // per_line, math.ceil(stop / per_line)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cass.read.source import Source
+from cass.runtime.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class RawArray:
         """The size that the file must have."""
         return self.offset + math.prod(self.stored_shape) * self.dtype.itemsize
 
-    def part(self, axis: int, start: int, stop: int) -> NDArray[Any]:
+    def part(self, axis: int, start: int, stop: int) -> Array:
         """Some positions along one axis. Unlike a memory map, it takes up only their own size."""
         axis = self.order[axis]
         before, length = self.stored_shape[:axis], self.stored_shape[axis]

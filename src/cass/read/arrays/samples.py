@@ -5,9 +5,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from cass.read.arrays.axes import Reading, choose_reading
-from cass.read.arrays.choice import choose_variable, matrices
 from cass.read.arrays.loading import load_rows
-from cass.read.arrays.variables import Variable, find_variable, require_variable, shown
+from cass.read.arrays.variables import (
+    Variable,
+    choose_variable,
+    find_variable,
+    matrices,
+    require_variable,
+    shown,
+)
 from cass.read.dataset import Dataset, Origin, Role
 from cass.read.labels import match_labels
 from cass.read.matching import check_feature_count, match_features
@@ -137,9 +143,7 @@ def _sample_names(
 def _roles(
     variables: Mapping[str, Variable], samples: Variable, why: str, options: Options
 ) -> list[Role]:
-    truth, names = (
-        find_variable(variables, x) if x else None for x in (options.truth, options.names)
-    )
+    truth, names = find_variable(variables, options.truth), find_variable(variables, options.names)
     roles = []
     for each in variables.values():
         kind = "sparse" if each.n_stored is not None else "numbers" if each.is_numeric else "text"

@@ -1,4 +1,4 @@
-"""Named arrays whose shapes are known before their values are loaded."""
+"""Named arrays that are sized before they are loaded, and the choice among them."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -6,16 +6,19 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cass.read.dataset import Tag
+from cass.read.options import Options
 from cass.read.source import Source
 from cass.read.streaming import blocks
-from cass.read.wording import dimensions, listed, quoted
+from cass.read.wording import dimensions, flag, listed, quoted
+from cass.runtime.arrays import Array
 from cass.runtime.memory import check_fits
 
 # Reads the positions from `start` to `stop` along one axis: (axis, start, stop) → array.
-ReadPart = Callable[[int, int, int], NDArray[Any]]
+ReadPart = Callable[[int, int, int], Array]
+
+_USUAL_NAMES = ("X", "data", "fea", "features", "samples", "images")
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,9 @@ class Variable:
     def is_numeric(self) -> bool:
         return self.kind in "biuf"
 
+    def check_fits(self, n_bytes: int) -> None:
+        check_fits(n_bytes, f"Reading {self} ({dimensions(self.shape)})")
+
     def load(self, bytes_each: int = 8) -> Any:
         """The values, as an ndarray or a sparse array. Each will end up as `bytes_each` bytes."""
         if self.kind == "O":
@@ -70,15 +76,15 @@ class Variable:
         # A sparse matrix adds an index for each value and each row.
         stored = self.n_stored
         n_words = math.prod(self.shape) if stored is None else 3 * stored + max(self.shape)
-        check_fits(bytes_each * n_words, f"Reading {self} ({dimensions(self.shape)})")
+        self.check_fits(bytes_each * n_words)
         with self.source.parsing():
             values = self.read()
             if hasattr(values, "check_format"):
                 values.check_format()  # Indices beyond the shape would crash compiled code.
         return values
 
-    def load_dense(self) -> NDArray[Any]:
-        check_fits(8 * math.prod(self.shape), f"Reading {self} ({dimensions(self.shape)})")
+    def load_dense(self) -> Array:
+        self.check_fits(8 * math.prod(self.shape))
         values = self.load()
         return np.asarray(values.toarray() if hasattr(values, "toarray") else values)
 
@@ -100,8 +106,10 @@ class Variable:
             raise ValueError(f"{self} has an infinite value at {place} (counted from 1).")
 
 
-def find_variable(variables: Mapping[str, Variable], name: str) -> Variable | None:
+def find_variable(variables: Mapping[str, Variable], name: str | None) -> Variable | None:
     """The variable of this name, in any case. `wood` also finds `obs/wood` or `Data.wood`."""
+    if not name:
+        return None
     name = name.strip("/")
     if name in variables:
         return variables[name]
@@ -144,3 +152,43 @@ def _first_infinity(values: Any) -> list[int]:
     entries = values.tocoo()
     infinite = np.flatnonzero(np.isinf(entries.data))
     return [int(axis[infinite[0]]) for axis in entries.coords] if len(infinite) else []
+
+
+def choose_variable(variables: Mapping[str, Variable], options: Options) -> tuple[Variable, str]:
+    """The variable, and why it was chosen."""
+    if options.variable:
+        return require_variable(variables, options.variable, "--variable"), "--variable"
+    if options.like.get("variable") in variables:
+        return variables[options.like["variable"]], "the model was fitted on it"
+    if len(variables) == 1:
+        return next(iter(variables.values())), "it is the only array"
+    truth = find_variable(variables, options.truth)
+    found = [each for each in matrices(variables) if each is not truth]
+    choices = {
+        "the format keeps its samples here": [x for x in shown(variables) if x.declared.is_main],
+        "it is the only matrix": found,
+        "it has a usual name": [each for each in found if each.name in _USUAL_NAMES],
+    }
+    for why, candidates in choices.items():
+        if len(candidates) == 1:
+            return candidates[0], why
+    if not found:
+        raise ValueError(f"There is no matrix of numbers to read. {contents(variables)}")
+    raise ValueError(
+        f"{found[0].source.name} holds several matrices: {listed(each.name for each in found)}. "
+        f"Choose one with {flag('--variable', found[0].name)}"
+    )
+
+
+def matrices(variables: Mapping[str, Variable]) -> list[Variable]:
+    """The variables that could hold samples. A map of the pixels of a cube is none of them."""
+    found = [
+        each
+        for each in shown(variables)
+        if (each.is_numeric or each.kind == "O") and len(each.extent) > 1 and 0 not in each.shape
+    ]
+    maps = set()
+    for cube in (each for each in found if len(each.shape) == 3):
+        pixel_axes = next(iter(cube.declared.sample_axes), (0, 1))
+        maps.add(tuple(cube.shape[axis] for axis in pixel_axes))
+    return [each for each in found if each.shape not in maps]

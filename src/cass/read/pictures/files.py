@@ -6,15 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
 
-from cass.read.pictures.tiff import open_raster
+from cass.read.arrays.formats.tiff import open_raster
 from cass.read.registry import TIFF
 from cass.read.source import Source, UnreadableError
+from cass.runtime.arrays import Array
 from cass.runtime.memory import check_fits
 
 EXTENSIONS = (
@@ -66,7 +65,7 @@ def inspect_picture(path: Path, name: str) -> Picture:
         return Picture(path, name, size, 1 if is_grey else 3, False, has_more_pages)
 
 
-def read_pixels(picture: Picture) -> tuple[NDArray[Any], bool]:
+def read_pixels(picture: Picture) -> tuple[Array, bool]:
     """The upright pixels, and whether transparent ones got a background.
 
     Whole numbers in grey or colour run from 0 to 255. Floats and other bands keep their values.
@@ -78,7 +77,7 @@ def read_pixels(picture: Picture) -> tuple[NDArray[Any], bool]:
     return pixels, is_transparent
 
 
-def _by_pillow(picture: Picture) -> tuple[NDArray[Any], bool]:
+def _by_pillow(picture: Picture) -> tuple[Array, bool]:
     with _opened(picture.path, picture.name) as image:
         upright = ImageOps.exif_transpose(image)
         if upright.mode.startswith(("I", "F")):
@@ -87,7 +86,7 @@ def _by_pillow(picture: Picture) -> tuple[NDArray[Any], bool]:
         return np.asarray(opaque.convert("L" if picture.is_grey else "RGB")), opaque is not upright
 
 
-def _by_tifffile(picture: Picture) -> tuple[NDArray[Any], bool]:
+def _by_tifffile(picture: Picture) -> tuple[Array, bool]:
     with open_raster(Source(picture.name, picture.path, format="an image")) as raster:
         pixels, dtype = raster.scene(), np.dtype(raster.page.dtype)
         if dtype.kind == "c":

@@ -1,13 +1,15 @@
-"""Bring images to one size, and to grey or to colour."""
+"""Bring images to one size and to grey or colour, and give flat rows the shape of pictures."""
 
 import math
 import re
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cass.read.dataset import Dataset
 from cass.read.options import Options
+from cass.read.wording import counted
+from cass.runtime.arrays import Array
 from cass.runtime.memory import check_fits
 
 _LUMA = np.array([0.299, 0.587, 0.114], dtype=np.float32)  # ITU-R BT.601.
@@ -41,7 +43,7 @@ def target_shape(natural: tuple[int, ...], options: Options) -> tuple[int, ...]:
     return (*options.size[::-1], *natural[2:]) if options.size else natural
 
 
-def conform(images: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+def conform(images: Array, shape: tuple[int, ...]) -> Array:
     """A stack of images, each brought to `shape`."""
     if images.shape[1:] == shape:
         return images
@@ -60,8 +62,37 @@ def picture_note(shape: tuple[int, ...], *, resized: bool) -> str:
     return f"{kind} images {'resized to' if resized else 'of'} {shape[1]}x{shape[0]} pixels"
 
 
-def _resize(plane: NDArray[Any], height: int, width: int) -> NDArray[np.float32]:
+def _resize(plane: Array, height: int, width: int) -> Array:
     from PIL import Image
 
     image = Image.fromarray(plane.astype(np.float32))
     return np.asarray(image.resize((width, height), Image.Resampling.BILINEAR))
+
+
+def with_image_shape(dataset: Dataset, options: Options) -> Dataset:
+    """`dataset` with the shape of its pictures, if the options or an earlier layout give one."""
+    shape = options.image_shape or tuple(options.like.get("image_shape") or ())
+    if not shape or shape == dataset.image_shape:
+        return dataset
+    data, spelled = dataset.data, "x".join(map(str, shape))
+    if dataset.image_shape or dataset.map_shape:
+        options.refuse("image_shape", source="images or cubes, which have a shape of their own")
+        return dataset
+    if "categories" in dataset.layout:
+        raise ValueError("--image-shape does not apply to a table with categories.")
+    if math.prod(shape) != data.shape[1]:
+        raise ValueError(
+            f"A picture of {spelled} has {counted(math.prod(shape), 'value')}, but "
+            f"--image-shape was given for {dataset.description}."
+        )
+    if hasattr(data, "toarray"):
+        check_fits(8 * math.prod(data.shape), "Making pictures of sparse rows")
+        data = data.toarray()
+    size, *notes = dataset.description.split("; ")
+    return replace(
+        dataset,
+        data=data,
+        image_shape=shape,
+        description="; ".join([size, picture_note(shape, resized=False), *notes]),
+        layout={**dataset.layout, "image_shape": list(shape)},
+    )

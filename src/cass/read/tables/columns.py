@@ -1,18 +1,20 @@
-"""Decide what each column of a table is: a feature, the names, the truth, or nothing."""
+"""Decide what each column of a table is, and which options would change that."""
 
 import re
 from dataclasses import dataclass
 
-from cass.read.dataset import Role
+from cass.read.dataset import Role, Use
 from cass.read.labels import look_like_labels
 from cass.read.matching import check_feature_count, distinct, match_features
 from cass.read.options import Options
 from cass.read.tables.categories import TOO_MANY_VALUES, choose_categories, likely_categories
 from cass.read.tables.guesses import counts_rows, doubtful_features, no_features
-from cass.read.tables.lists import usual_length
+from cass.read.tables.series import usual_length
 from cass.read.tables.table import Table
 from cass.read.vocabulary import names_ids, names_labels
 from cass.read.wording import counted, flag, listed, quoted
+
+_MOST_OF_A_KIND = 3
 
 
 @dataclass(frozen=True)
@@ -56,20 +58,13 @@ def assign_roles(table: Table, truth: int | None, options: Options) -> Roles:
         names = _choose_names(table, sorted(reasons), options)
     left_out = {i: why for i, why in (left_out | reasons).items() if i not in (names, truth, text)}
 
-    accounts = {
-        column: Role(table.name(column), "ignored", why) for column, why in left_out.items()
-    }
+    accounts: dict[int | None, tuple[Use, str]] = {i: ("ignored", x) for i, x in left_out.items()}
     for column in features:
         why = "--keep" if column in kept else "lists" if table.is_list(column) else "numbers"
-        accounts[column] = Role(table.name(column), "feature", why)
-    accounts |= {column: Role(table.name(column), "feature", "category") for column in categories}
-    if names is not None:
-        why = "--names" if options.names else "it tells the samples apart"
-        accounts[names] = Role(table.name(names), "names", why)
-    if truth is not None:
-        accounts[truth] = Role(table.name(truth), "truth", "--truth")
-    if text is not None:
-        accounts[text] = Role(table.name(text), "text", "--text")
+        accounts[column] = "feature", why
+    accounts |= dict.fromkeys(categories, ("feature", "category"))
+    accounts[names] = "names", "--names" if options.names else "it tells the samples apart"
+    accounts |= {truth: ("truth", "--truth"), text: ("text", "--text")}
 
     notes = [] if names is None else [f"names from {quoted(table.name(names))}"]
     if categories:
@@ -85,7 +80,7 @@ def assign_roles(table: Table, truth: int | None, options: Options) -> Roles:
             f"({flag('--ignore', table.address(column))} leaves it out)"
             for column in sorted(doubtful - kept)
         ]
-    columns = [accounts[column] for column in range(table.width)]
+    columns = [Role(table.name(column), *accounts[column]) for column in range(table.width)]
     return Roles(features, set(categories), names, text, columns, notes)
 
 
@@ -203,3 +198,36 @@ def _features_like(table: Table, free: list[int], found: list[int], options: Opt
         elif entry[2] == "0":
             wanted.append(entry[1])
     return match_features(wanted, {column: table.name(column) for column in free}, table.source)
+
+
+def flags_for(table: Table, roles: Roles) -> dict[str, str]:
+    """Each option, ready for a shell, and what it would do."""
+    left_out = [
+        column
+        for column, each in enumerate(roles.columns)
+        if each.role in ("ignored", "names") and each.why[:2] != "--" and not table.is_empty(column)
+    ]
+    scalars = [column for column in left_out if not table.is_list(column)]
+    numbers = [column for column in left_out if not table.is_text(column) or table.is_list(column)]
+    classes = [i for i in scalars if 1 < table.columns[i].n_unique() <= len(table) / 2]
+    prose = [column for column in scalars if table.is_prose(column)]
+    choices = [
+        ("--keep", numbers if roles.features else [], "use this column as a feature"),
+        ("--ignore", roles.features[:1] if roles.features[1:] else [], "leave a column out"),
+        ("--truth", [i for i in classes if _are_classes(table, i)], "score against these classes"),
+        ("--text", [] if table.transposed else prose, "cluster this column's texts"),
+    ]
+    flags = {
+        flag(option, table.address(column)): effect
+        for option, columns, effect in choices
+        for column in columns[:_MOST_OF_A_KIND]
+    }
+    if roles.features and likely_categories(table, scalars):
+        flags["--categories all"] = "use the columns of repeated words as categories"
+    if roles.features and not (table.transposed or any(map(table.is_list, roles.features))):
+        flags["--transpose"] = "the columns are the samples"
+    return {**flags, **table.flags}
+
+
+def _are_classes(table: Table, column: int) -> bool:
+    return table.marks_missing or not table.columns[column].has_nulls()

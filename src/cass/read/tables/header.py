@@ -7,18 +7,10 @@ from dataclasses import dataclass, field
 
 from cass.read.options import Options
 from cass.read.tables.cells import is_number, is_word
-from cass.read.tables.headings import is_even, is_like_names, is_scale
-from cass.read.tables.lists import is_list
-from cass.read.vocabulary import (
-    names_annotation,
-    names_axis,
-    names_labels,
-    names_text,
-    unescaped,
-)
+from cass.read.tables.headings import Row, is_even, is_like_names, is_scale
+from cass.read.tables.series import is_list
+from cass.read.vocabulary import names_annotation, names_axis, names_labels, names_text, unescaped
 from cass.read.wording import counted
-
-Row = list[str]
 
 COMMENT = re.compile(r"(#|%|//)(\s+|$)")
 # Instruments head a spectrum with the same scale in up to this many units.
@@ -235,14 +227,10 @@ class _Head:
         expected = self.options.like.get("feature_names")
         if expected and set(expected) <= {*cells, *map(unescaped, cells)}:
             return True
+        kinds = (names_annotation, names_axis, names_text, self._is_named)
         return any(
             is_word(cell)
-            and (
-                names_annotation(cell)
-                or names_axis(cell)
-                or names_text(cell)
-                or self._is_named(cell)
-            )
+            and any(names(cell) for names in kinds)
             and not any(row[position] == cell for row in below)
             for position, cell in enumerate(cells)
         )

@@ -1,4 +1,4 @@
-"""A table → samples."""
+"""A table → samples: an array of numbers, a data frame with categories, or texts."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -11,22 +11,26 @@ from numpy.typing import NDArray
 
 from cass.read.dataset import Dataset, Origin, Role
 from cass.read.labels import Labels, match_labels
-from cass.read.matching import check_feature_count
+from cass.read.matching import check_feature_count, distinct
 from cass.read.options import Options
 from cass.read.registry import Format, read_table
 from cass.read.source import Source, open_source
+from cass.read.streaming import FileRows
+from cass.read.tables.categories import levels_in
 from cass.read.tables.cells import is_prose
-from cass.read.tables.columns import assign_roles
-from cass.read.tables.features import with_features
-from cass.read.tables.flags import flags_for
+from cass.read.tables.columns import Roles, assign_roles, flags_for
+from cass.read.tables.guesses import lists_genes
 from cass.read.tables.series import as_text
 from cass.read.tables.table import Table
 from cass.read.tables.text import RaggedError
 from cass.read.tables.transposition import column_roles, options_for_rows, transpose
 from cass.read.tables.truth import labels_in_column
 from cass.read.truth import labels_in_file
-from cass.read.wording import counted, quoted
+from cass.read.wording import counted, describe, quoted
 from cass.runtime.arrays import Array
+
+_ADVICE = "Mend the cell, or pass the column to --ignore or --categories."
+_MOST_NOTES_ON_LEVELS = 3
 
 
 def samples_in_table(source: Source, found: Format, options: Options) -> Dataset:
@@ -41,13 +45,9 @@ def samples_in_table(source: Source, found: Format, options: Options) -> Dataset
 
     def read_as(file_columns: list[Role] | None, labels: Labels | None = None) -> Dataset:
         """`file_columns` are the roles of the file's columns, if the samples lie in them."""
-        if file_columns is None:
-            dataset = _samples_in_rows(table, labels, options, typed)
-        else:
-            turned = transpose(table, file_columns, options)
-            dataset = _samples_in_rows(
-                turned, labels, options_for_rows(table, turned, options), typed
-            )
+        turned = table if file_columns is None else transpose(table, file_columns, options)
+        for_rows = options if file_columns is None else options_for_rows(table, turned, options)
+        dataset = _samples_in_rows(turned, labels, for_rows, typed)
         again = source.path or source  # A path holds no memory.
         placed = table.with_empty_rows() if file_columns is None else table
         rows_used = None if table.rest else placed.row_numbers
@@ -123,16 +123,14 @@ def _samples_in_rows(
         origin=Origin(columns=roles.columns, flags=flags),
     )
     if roles.text is None:
-        return with_features(described, table, roles, options, notes)
+        return _with_features(described, table, roles, options, notes)
 
     cells = typed.only_rows(np.isin(typed.row_numbers, table.row_numbers)).columns[roles.text]
-    origin = (
-        f"{counted(len(table), 'text')} from {quoted(table.name(roles.text))} of {table.source}"
-    )
+    column = f"{quoted(table.name(roles.text))} of {table.source}"
     return replace(
         described,
         texts=as_text(cells).fill_null("").to_list(),
-        description="; ".join([origin, *notes]),
+        description="; ".join([f"{counted(len(table), 'text')} from {column}", *notes]),
         layout={**described.layout, "text": table.address(roles.text)},
     )
 
@@ -173,9 +171,69 @@ def _own_columns(
             raise ValueError(f"{source.name} has changed since it was read.")
     if file_columns is not None:
         table = transpose(table.tidied(keeps_empty_rows=True), file_columns, options)
-    return [
-        (cells.replace("", None) if cells.dtype == pl.String else cells).alias(heading)
-        for cells, heading in zip(
-            table.columns, table.header or map(table.name, range(table.width)), strict=True
-        )
-    ]
+    headings = table.header or map(table.name, range(table.width))
+    columns = (x.replace("", None) if x.dtype == pl.String else x for x in table.columns)
+    return [cells.alias(heading) for cells, heading in zip(columns, headings, strict=True)]
+
+
+def _with_features(
+    dataset: Dataset, table: Table, roles: Roles, options: Options, notes: list[str]
+) -> Dataset:
+    """`dataset` with its data, the names of the features, their layout and the description."""
+    has_names = table.header and any(table.header[column] for column in roles.features)
+    names = table.feature_names(roles.features) if has_names or roles.categories else None
+    data: Array | FileRows | pl.DataFrame
+    layout, n_empty = dict(dataset.layout), 0
+    if names and roles.categories:
+        names = options.like.get("feature_names") or names
+        data, on_levels = _frame(table.in_full(roles.features), roles, names, options)
+        layout["categories"] = {
+            cells.name: sorted(cells.drop_nulls().unique())
+            for cells in data.select(pl.col(pl.Categorical))
+        }
+        notes, n_empty = notes + on_levels, sum(data.null_count().row(0))
+    elif table.rest:
+        data, notes = table.rest.features(roles.features), [*notes, "streamed from the file"]
+    else:
+        data = table.numbers(roles.features, _ADVICE)
+        n_empty = int(np.count_nonzero(np.isnan(data)))
+    if n_empty := n_empty - len(table.empty_rows) * data.shape[1]:
+        notes = [*notes, counted(n_empty, "empty cell")]
+    if not table.transposed and lists_genes(table):
+        notes = [*notes, "the samples are genes (--transpose makes the columns the samples)"]
+    return replace(
+        dataset,
+        data=data,
+        feature_names=data.columns if isinstance(data, pl.DataFrame) else names,
+        description=describe(data.shape, table.source, table.transposed, notes),
+        layout={
+            **layout,
+            "n_features": data.shape[1],
+            "feature_names": names,
+            "columns": roles.features,
+            "n_columns": table.width,
+        },
+    )
+
+
+def _frame(
+    table: Table, roles: Roles, names: list[str], options: Options
+) -> tuple[pl.DataFrame, list[str]]:
+    """Floats and levels, with null for every gap, and notes on how levels were read."""
+    names, known = distinct(names), options.like.get("categories")
+    kept = {table.find(name) for name in (*options.keep, *options.earlier.get("keep", ()))}
+    measured = [column for column in roles.features if column not in roles.categories]
+    numbers = iter(table.numbers(measured, _ADVICE).T if measured else ())
+    columns: list[pl.Series] = []
+    notes = []
+    for column in roles.features:
+        if column in roles.categories:
+            earlier = dict.fromkeys(known[names[len(columns)]] if isinstance(known, dict) else ())
+            cells, on_levels = levels_in(table, column, earlier, as_spelled=column in kept)
+            columns.append(cells)
+            notes += on_levels
+        else:
+            columns += [pl.Series(next(numbers)) for _ in table.feature_names([column])]
+    if more := notes[_MOST_NOTES_ON_LEVELS:]:
+        notes = [*notes[:_MOST_NOTES_ON_LEVELS], f"{len(more):,} more of the like"]
+    return pl.DataFrame(dict(zip(names, columns, strict=True))).fill_nan(None), notes

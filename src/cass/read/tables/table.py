@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from cass.read.streaming import FileRows, blocks
 from cass.read.tables.cells import MISSING, is_prose, is_word, mostly_words, parse_numbers
-from cass.read.tables.lists import entries, holds_lists, usual_length
-from cass.read.tables.series import as_text, stripped
+from cass.read.tables.series import as_text, entries, holds_lists, stripped, usual_length
 from cass.read.vocabulary import unescaped
 from cass.read.wording import counted, listed, quoted
 from cass.runtime.memory import check_fits

@@ -5,14 +5,16 @@ import io
 import re
 from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from cass.read.options import Options
 from cass.read.source import Source
 from cass.read.tables.cells import is_number
-from cass.read.tables.header import COMMENT, Row, table_width
-from cass.read.tables.lists import OPENING
+from cass.read.tables.header import COMMENT, table_width
+from cass.read.tables.headings import Row
+from cass.read.tables.series import OPENING
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 _MARKS = "\t;|,"
@@ -167,11 +169,9 @@ def _delimiter_of_texts(start: bytes, column: str) -> str:
 def _first_rows(sample: bytes, delimiter: str) -> list[Row]:
     """The filled rows of a sample, which may end within a cell."""
     rows = []
-    try:
+    with suppress(ValueError):
         for row in islice(Text("", sample, delimiter).rows(), _HEAD_ROWS):
             rows.append([cell.strip() for cell in row])
-    except ValueError:
-        pass
     return list(filter(any, rows))
 
 

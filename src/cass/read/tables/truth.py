@@ -45,9 +45,7 @@ def labels_in_table(
     elif len(named) == 1:
         column = named[0]
     elif len(filled) <= 2:  # Beside names, the labels are the column that repeats more.
-        column = min(
-            reversed(filled), key=lambda each: table.columns[each].n_unique() == len(table)
-        )
+        column = min(reversed(filled), key=lambda i: table.columns[i].n_unique() == len(table))
     elif table.header is None and not any(map(table.is_text, filled)):
         return Labels(table.numbers(filled), source.name)  # A label map.
     else:

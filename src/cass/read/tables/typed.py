@@ -5,7 +5,7 @@ import math
 import numpy as np
 import polars as pl
 
-from cass.read.tables.lists import holds_lists
+from cass.read.tables.series import holds_lists
 from cass.read.tables.table import Table
 
 

@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cass.read.arrays.variables import Variable, contents, require_variable, shown
+from cass.read.dataset import Dataset
 from cass.read.options import Options
-from cass.read.tracks.points import Tracks
+from cass.read.tracks.points import tracks_of
 from cass.read.truth import labels_beside
 from cass.read.vocabulary import words_of
 from cass.read.wording import dimensions, flag, listed
+from cass.runtime.arrays import Array
 
 # Best first. Hopkins 155 has pixels in `y` and a normalised copy in `x`. KT3DMoSeg has labels only
 # for `ySparse`.
@@ -25,7 +25,7 @@ _OCCLUDED = re.compile(r"(.+ )?(occ|occluded|occlusions?)( .+)?|expected dist")
 _CLEARLY_SMOOTHER = 2
 
 
-def tracks_in_arrays(variables: Mapping[str, Variable], options: Options) -> Tracks:
+def tracks_in_arrays(variables: Mapping[str, Variable], options: Options) -> Dataset:
     variable = _choose_variable(variables, options)
     points, notes = _positions(variable)
     masks = _masks(variables, points.shape[:2])
@@ -39,7 +39,7 @@ def tracks_in_arrays(variables: Mapping[str, Variable], options: Options) -> Tra
         points = points.swapaxes(0, 1)
         notes.append("the array has its frames first (--no-transpose reads it as points × frames)")
     labels = labels_beside(variables, options)
-    return Tracks(np.ascontiguousarray(points), str(variable), labels=labels, notes=notes)
+    return tracks_of(np.ascontiguousarray(points), str(variable), None, labels, notes)
 
 
 def _words(variable: Variable) -> str:
@@ -74,7 +74,7 @@ def _choose_variable(variables: Mapping[str, Variable], options: Options) -> Var
     raise ValueError(f"There is no array of points × frames × 2. {contents(variables)}")
 
 
-def _positions(variable: Variable) -> tuple[NDArray[np.float64], list[str]]:
+def _positions(variable: Variable) -> tuple[Array, list[str]]:
     """The values with x and y along the last axis."""
     wrong_shape = ValueError(
         f"{variable} has the shape {dimensions(variable.shape)}, "
@@ -111,11 +111,11 @@ def _masks(variables: Mapping[str, Variable], shape: tuple[int, ...]) -> list[Va
     ]
 
 
-def _is_seen(masks: list[Variable], shape: tuple[int, ...]) -> NDArray[np.bool_]:
+def _is_seen(masks: list[Variable], shape: tuple[int, ...]) -> Array:
     """Where the chances that all the masks give multiply to more than a half, as TAPIR has it."""
     chance = np.ones(shape)
     for mask in masks:
-        values: NDArray[Any] = mask.load_dense().astype(float).squeeze()
+        values: Array = mask.load_dense().astype(float).squeeze()
         values = (values if values.shape == chance.squeeze().shape else values.T).reshape(shape)
         is_logit = (values < 0).any() or ((values > 1) & (values != values.round())).any()
         share = (1 + np.tanh(values / 2)) / 2 if is_logit else values.clip(0, 1)
@@ -123,7 +123,7 @@ def _is_seen(masks: list[Variable], shape: tuple[int, ...]) -> NDArray[np.bool_]
     return chance > 0.5
 
 
-def _has_frames_first(variable: Variable, points: NDArray[np.float64]) -> bool:
+def _has_frames_first(variable: Variable, points: Array) -> bool:
     """Time is the axis along which positions change least. Failing that, the name tells."""
     first, second = (_typical_step(points, axis) for axis in (0, 1))
     if _CLEARLY_SMOOTHER * first < second or _CLEARLY_SMOOTHER * second < first:
@@ -138,7 +138,7 @@ def _has_frames_first(variable: Variable, points: NDArray[np.float64]) -> bool:
     return False
 
 
-def _typical_step(points: NDArray[np.float64], axis: int) -> float:
+def _typical_step(points: Array, axis: int) -> float:
     """The root mean square, in which the jump at the end of each row of a grid counts heavily."""
     steps = np.diff(points, axis=axis)
     steps = steps[~np.isnan(steps)]

@@ -1,17 +1,14 @@
 """Read tracked points from any supported file."""
 
 import os
-
-import numpy as np
+from dataclasses import replace
 
 from cass.read.dataset import Dataset, Origin
-from cass.read.labels import match_labels
 from cass.read.options import Options
 from cass.read.registry import identify, open_variables, read_table
+from cass.read.samples import make_options
 from cass.read.source import Source, open_source
 from cass.read.tracks.arrays import tracks_in_arrays
-from cass.read.tracks.points import Tracks
-from cass.read.wording import counted
 
 
 def load_tracks(
@@ -40,16 +37,7 @@ def load_tracks(
     >>> cass.load_tracks("tracks.csv").description
     '2 points × 2 frames from tracks.csv; 1 of 4 positions unseen'
     """
-    options = Options(
-        truth=None if truth is None else str(truth),
-        variable=variable,
-        sheet=sheet,
-        transpose=transpose,
-        header=header,
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-    )
+    options = make_options(**{key: value for key, value in locals().items() if key != "source"})
     return read_tracks(open_source(os.fspath(source)), options)
 
 
@@ -60,6 +48,7 @@ def read_tracks(source: Source, options: Options) -> Dataset:
         options.refuse("sheet", source=f"{source.name}, which is no workbook")
     if found.family in ("tables", "tracks"):
         options.refuse("variable", "transpose", source=f"the table {source.name}")
+    tracks: Dataset
     if found.family == "tracks":
         tracks = found.reader.read(source, options)
     elif found.family == "tables":
@@ -69,22 +58,4 @@ def read_tracks(source: Source, options: Options) -> Dataset:
     else:
         with open_variables(source, found, options) as variables:
             tracks = tracks_in_arrays(variables, options)
-    return _dataset(tracks, found.name)
-
-
-def _dataset(tracks: Tracks, format_name: str) -> Dataset:
-    n_points, n_frames, _ = tracks.points.shape
-    unseen = np.isnan(tracks.points).any(axis=2)
-    tracks.points[unseen] = np.nan
-    parts = [f"{counted(n_points, 'point')} × {counted(n_frames, 'frame')} from {tracks.origin}"]
-    if unseen.any():
-        parts.append(f"{unseen.sum():,} of {unseen.size:,} positions unseen")
-    truth, truth_notes = match_labels(tracks.labels, n_points, tracks.names, partial=False)
-    return Dataset(
-        tracks.points,
-        sample_names=tracks.names,
-        truth=truth,
-        description="; ".join(parts + truth_notes + tracks.notes),
-        layout={"n_frames": n_frames},
-        origin=Origin(format_name),
-    )
+    return replace(tracks, origin=Origin(found.name))

@@ -2,20 +2,20 @@
 
 import re
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cass.read.dataset import Dataset
 from cass.read.labels import Labels
 from cass.read.options import Options
 from cass.read.tables.cells import MISSING
 from cass.read.tables.table import Table
 from cass.read.tables.truth import labels_in_column
-from cass.read.tracks.points import LEAST_LIKELIHOOD, Tracks
+from cass.read.tracks.points import LEAST_LIKELIHOOD, tracks_of
 from cass.read.truth import labels_in_file
 from cass.read.vocabulary import words_of
 from cass.read.wording import counted, listed, quoted
+from cass.runtime.arrays import Array
 from cass.runtime.memory import check_fits
 
 _COORDINATE = (
@@ -45,7 +45,7 @@ _VISIBILITY = {
 }
 
 
-def tracks_in_table(table: Table, options: Options) -> Tracks:
+def tracks_in_table(table: Table, options: Options) -> Dataset:
     """Tracks and frames are sorted by value."""
     truth_column = table.find(options.truth) if options.truth else None
     columns, notes = _find_columns(table, truth_column)
@@ -81,7 +81,7 @@ def tracks_in_table(table: Table, options: Options) -> Tracks:
     unused = [i for i in range(table.width) if i not in (*columns.values(), truth_column)]
     if ignored := [table.name(column) for column in unused if not table.is_empty(column)]:
         notes.append(f"ignored: {listed(ignored)}")
-    return Tracks(points, table.source, names, labels, notes + table.notes)
+    return tracks_of(points, table.source, names, labels, notes + table.notes)
 
 
 def _find_columns(table: Table, truth_column: int | None) -> tuple[dict[str, int], list[str]]:
@@ -130,7 +130,7 @@ def _linked_rows(table: Table, track: int) -> Table:
     )
 
 
-def _positions(table: Table, columns: dict[str, int]) -> NDArray[np.float64]:
+def _positions(table: Table, columns: dict[str, int]) -> Array:
     """Rows × 2, NaN where the table says that the point is not seen."""
     if "left" in columns:
         box = table.numbers([columns[role] for role in _BOX])
@@ -145,17 +145,17 @@ def _positions(table: Table, columns: dict[str, int]) -> NDArray[np.float64]:
     return positions
 
 
-def _tracks(table: Table, column: int) -> tuple[list[str], NDArray[np.intp]]:
+def _tracks(table: Table, column: int) -> tuple[list[str], Array]:
     """The names of the tracks in order, by value if they are numbers, and the track of each row."""
     cells = table.text(column)
     numbers = table.values(column)
-    keys: NDArray[Any] = np.array(cells) if np.isnan(numbers).any() else numbers
+    keys: Array = np.array(cells) if np.isnan(numbers).any() else numbers
     _, first_rows, track_of_row = np.unique(keys, return_index=True, return_inverse=True)
     return [cells[row].removesuffix(".0") for row in first_rows], track_of_row
 
 
 def _label_of_each_track(
-    table: Table, column: int, names: list[str], track_of_row: NDArray[np.intp]
+    table: Table, column: int, names: list[str], track_of_row: Array
 ) -> Labels:
     labels = labels_in_column(table, column)
     rows = np.flatnonzero(labels.values != "")

@@ -8,25 +8,26 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from operator import getitem
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cass.read.arrays.conventions import text_of
-from cass.read.arrays.formats.hdf5 import data_sets, refuse_other_layouts
-from cass.read.arrays.hdf5_files import (
+from cass.read.arrays.formats.hdf5 import (
     Node,
+    data_sets,
     decoded,
     is_group,
     open_hdf5,
     read_compressed,
     read_values,
+    refuse_other_layouts,
 )
 from cass.read.arrays.variables import Declared, Variable
 from cass.read.options import Options
 from cass.read.source import Source
 from cass.read.wording import listed
+from cass.runtime.arrays import Array
 
 
 def recognises(source: Source) -> bool:
@@ -52,12 +53,11 @@ def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
         features |= {f"obsm/{name}": None for name in file["obsm"]}
     elif "obsm" in file:
         for name, (dtype, *_) in file["obsm"].dtype.fields.items():
-            shape, read_all = (
-                (len(file["obsm"]), *dtype.shape),
-                partial(file["obsm"].__getitem__, name),
+            path, shape = f"obsm/{name}", (len(file["obsm"]), *dtype.shape)
+            variables[path] = Variable(
+                source, path, shape, "f", partial(getitem, file["obsm"], name)
             )
-            variables[f"obsm/{name}"] = Variable(source, f"obsm/{name}", shape, "f", read_all)
-            features[f"obsm/{name}"] = None
+            features[path] = None
     for path, names in features.items():
         matrix = variables.get(path) or _sparse(source, path, file.get(path))
         if matrix is None and is_group(file.get(path)) and "column-order" in file[path].attrs:
@@ -94,7 +94,7 @@ def _frame(
     values = {name: node.get("values") if is_group(node) else node for name, node in nodes.items()}
     names = [name for name, node in values.items() if node and node.dtype.kind in "iuf"]
 
-    def read_all() -> NDArray[np.float64]:
+    def read_all() -> Array:
         columns = [_column(source, frame, name) for name in names]
         columns = [np.where(x == "", "nan", x) if x.dtype.kind == "U" else x for x in columns]
         return np.array([column.astype(float) for column in columns]).T
@@ -124,24 +124,20 @@ def _is_measured(frame: Node, name: str) -> bool:
     return dtype is not None and dtype.kind == "f"
 
 
-def _column(source: Source, frame: Node, name: str) -> NDArray[Any]:
+def _column(source: Source, frame: Node, name: str) -> Array:
     """The values of a column, with "" for those that are missing."""
+    read = partial(read_values, source)
     if not is_group(frame):
-        values = decoded(read_values(source, frame)[name])
-        categories = frame.file.get(f"uns/{name}_categories")
-        return values if categories is None else _spelled(values, read_values(source, categories))
-    node = frame[name]
-    if not is_group(node):
-        values, reference = read_values(source, node), node.attrs.get("categories")
-        return (
-            values if reference is None else _spelled(values, read_values(source, frame[reference]))
-        )
+        values, categories = decoded(read(frame)[name]), frame.file.get(f"uns/{name}_categories")
+        return values if categories is None else _spelled(values, read(categories))
+    if not is_group(node := frame[name]):
+        reference = node.attrs.get("categories")
+        return read(node) if reference is None else _spelled(read(node), read(frame[reference]))
     if "codes" in node:
-        return _spelled(read_values(source, node["codes"]), _column(source, node, "categories"))
-    values, mask = read_values(source, node["values"]), read_values(source, node["mask"])
-    return np.where(mask, "", values.astype(str))
+        return _spelled(read(node["codes"]), _column(source, node, "categories"))
+    return np.where(read(node["mask"]), "", read(node["values"]).astype(str))
 
 
-def _spelled(codes: NDArray[Any], categories: NDArray[Any]) -> NDArray[Any]:
+def _spelled(codes: Array, categories: Array) -> Array:
     """The code -1 means missing, and picks the last entry."""
-    return np.append(categories.astype(str), "")[codes]  # type: ignore[no-any-return]
+    return np.append(categories.astype(str), "")[codes]

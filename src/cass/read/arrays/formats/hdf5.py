@@ -1,11 +1,13 @@
-"""HDF5 files, and NetCDF 4 files, which are HDF5 inside."""
+"""HDF5 and NetCDF 4 files, and the parts that other formats stored as HDF5 are read with."""
 
+import math
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
-from pathlib import PurePosixPath
-from typing import Any
+from pathlib import Path, PurePosixPath
+from typing import Any, TypeAlias
 
-from numpy.typing import NDArray
+import numpy as np
 
 from cass.read.arrays.conventions import (
     Packing,
@@ -15,10 +17,18 @@ from cass.read.arrays.conventions import (
     packing_of,
     text_of,
 )
-from cass.read.arrays.hdf5_files import Node, is_written, names_in, open_hdf5, read_values
 from cass.read.arrays.variables import Declared, Variable
 from cass.read.options import Options
 from cass.read.source import Source, UnreadableError
+from cass.read.wording import quoted
+from cass.runtime.arrays import Array
+from cass.runtime.extras import require
+from cass.runtime.memory import check_fits
+
+Node: TypeAlias = Any  # A file, group or data set of h5py, which ships no types.
+
+# Deflate shrinks nothing much further, so a smaller data set has never been written in full.
+_BEST_COMPRESSION = 1100
 
 
 @dataclass(frozen=True)
@@ -28,12 +38,12 @@ class _DataSet:
     packing: Packing
     axes: list[int]  # The stored axes that are shown. The others have the length 1.
 
-    def part(self, axis: int, start: int, stop: int) -> NDArray[Any]:
+    def part(self, axis: int, start: int, stop: int) -> Array:
         with self.source.parsing(), open_hdf5(self.source) as file:
             index = (*[slice(None)] * self.axes[axis], slice(start, stop))
             return self.unpack(read_values(self.source, file[self.path], index))
 
-    def unpack(self, stored: NDArray[Any]) -> NDArray[Any]:
+    def unpack(self, stored: Array) -> Array:
         return self.packing.unpack(stored.reshape([stored.shape[axis] for axis in self.axes]))
 
 
@@ -135,3 +145,69 @@ def _dimensions(node: Node, attributes: dict[str, Any]) -> list[str]:
     return [
         axis.label or (PurePosixPath(axis[0].name).name if len(axis) else "") for axis in node.dims
     ]
+
+
+def open_hdf5(source: Source) -> Node:
+    """Open the file by its path if it has one, since only then can it refer to other files."""
+    h5py = require("h5py", extra="hdf5", feature="Reading HDF5 files")
+    return h5py.File(source.content if source.is_on_disk else source.open(), "r", locking=False)
+
+
+def is_group(node: Node) -> bool:
+    return hasattr(node, "keys")
+
+
+def is_written(node: Node) -> bool:
+    """Whether a data set holds the values that its shape promises, so that it can be streamed."""
+    return bool(node.is_virtual or _BEST_COMPRESSION * node.id.get_storage_size() >= node.nbytes)
+
+
+def read_values(source: Source, node: Node, index: tuple[slice, ...] = ()) -> Array:
+    """The values of a data set, with text decoded."""
+    _check_readable(source, node)
+    if not index:
+        check_fits(math.prod(node.shape) * max(8, node.dtype.itemsize), f"Reading {node.name}")
+    return decoded(np.asarray(node[index]))
+
+
+def decoded(values: Array) -> Array:
+    """Bytes as text, and any other array as it is."""
+    if values.dtype.kind not in "OS":
+        return values
+    texts = [x.decode(errors="replace") if isinstance(x, bytes) else str(x) for x in values.flat]
+    return np.array(texts, dtype=str).reshape(values.shape)
+
+
+def names_in(source: Source, node: Node) -> Callable[[], list[str]]:
+    return lambda: list(map(str, read_values(source, node).tolist()))
+
+
+def read_compressed(source: Source, group: Node, shape: tuple[int, ...], *, by_rows: bool) -> Any:
+    """The sparse matrix in the data sets `data`, `indices` and `indptr` of a group."""
+    from scipy.sparse import csc_array, csr_array
+
+    parts = tuple(read_values(source, group[name]) for name in ("data", "indices", "indptr"))
+    return (csr_array if by_rows else csc_array)(parts, shape=shape)
+
+
+def _check_readable(source: Source, node: Node) -> None:
+    """HDF5 itself gives zeros for a missing part of a virtual data set."""
+    name = f"{quoted(node.name.lstrip('/'))} of {source.name}"
+    for part in node.virtual_sources() if node.is_virtual else ():
+        if part.file_name == ".":
+            continue
+        beside = source.content.parent if isinstance(source.content, Path) else None
+        places = (part.file_name, Path(part.file_name).name) if beside else ()
+        if not any(beside and (beside / place).is_file() for place in places):
+            raise UnreadableError(
+                f"{name} takes its values from {part.file_name}, which is missing."
+            )
+
+    from h5py import h5z
+
+    settings = node.id.get_create_plist()
+    for code, *_ in map(settings.get_filter, range(settings.get_nfilters())):
+        if not h5z.filter_avail(code):
+            raise UnreadableError(
+                f"{name} is compressed by the plug-in {code}, which h5py lacks. Save it with gzip."
+            )

@@ -1,17 +1,18 @@
 """MATLAB files of version 7.3, which are HDF5 inside."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cass.read.arrays.conventions import text_of
-from cass.read.arrays.hdf5_files import Node, is_group, is_written, open_hdf5
+from cass.read.arrays.formats.hdf5 import Node, is_group, is_written, open_hdf5
 from cass.read.arrays.variables import Variable
 from cass.read.options import Options
 from cass.read.source import Source
+from cass.runtime.arrays import Array
 
 
 def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
@@ -41,22 +42,15 @@ def _array(source: Source, name: str, node: Node) -> Variable:
         return Variable(source, name, shape, "U", partial(_cells, node))
     kind = "V" if "MATLAB_object_decode" in node.attrs else node.dtype.kind.replace("O", "V")
     read_part = partial(_part, source, node.name) if is_written(node) else None
-    return Variable(
-        source,
-        name,
-        shape,
-        kind,
-        lambda: node[()].T,
-        read_part=read_part,
-        outer_axis=len(shape) - 1,
-    )
+    variable = Variable(source, name, shape, kind, lambda: node[()].T)
+    return replace(variable, read_part=read_part, outer_axis=len(shape) - 1)
 
 
 def _class_of(node: Node) -> str:
     return text_of(node.attrs.get("MATLAB_class", ""))
 
 
-def _part(source: Source, path: str, axis: int, start: int, stop: int) -> NDArray[Any]:
+def _part(source: Source, path: str, axis: int, start: int, stop: int) -> Array:
     with source.parsing(), open_hdf5(source) as file:
         return np.asarray(file[path][(..., slice(start, stop), *[slice(None)] * axis)]).T
 
@@ -67,9 +61,9 @@ def _lines(node: Node) -> list[str]:
     return [codes.astype("<u2").tobytes().decode("utf-16-le") for codes in node[()].T]
 
 
-def _cells(node: Node) -> NDArray[Any]:
+def _cells(node: Node) -> Array:
     """Cells of single words or numbers as text. Any others stay references: no samples."""
-    references: NDArray[Any] = node[()].T
+    references: Array = node[()].T
     texts = []
     for cell in (node.file[reference] for reference in references.flat):
         if cell.attrs.get("MATLAB_empty") or _class_of(cell) == "char":

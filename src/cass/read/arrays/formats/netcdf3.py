@@ -5,12 +5,12 @@ from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cass.read.arrays.conventions import auxiliaries, declared_by, long_axes, packing_of
 from cass.read.arrays.variables import Variable
 from cass.read.options import Options
 from cass.read.source import Source
+from cass.runtime.arrays import Array
 from cass.runtime.memory import check_fits
 
 
@@ -41,7 +41,7 @@ def _variable(source: Source, name: str, stored: Any, is_hidden: bool) -> Variab
     values = values.reshape([values.shape[axis] for axis in axes])
     packing = packing_of(stored.declared, values.dtype, is_netcdf=True)
 
-    def read_all() -> NDArray[Any]:
+    def read_all() -> Array:
         return packing.unpack(values)
 
     declared = declared_by([stored.dimensions[axis] for axis in axes], packing, is_hidden=is_hidden)

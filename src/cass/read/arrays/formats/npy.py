@@ -5,12 +5,12 @@ from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
-from numpy.typing import NDArray
 
 from cass.read.arrays.raw import RawArray
 from cass.read.arrays.variables import Variable
 from cass.read.options import Options
 from cass.read.source import Source
+from cass.runtime.arrays import Array
 
 
 def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
@@ -19,7 +19,7 @@ def read(source: Source, options: Options, opened: ExitStack) -> list[Variable]:
     step = -1 if is_fortran else 1
     raw = RawArray(source, file.tell(), dtype, shape[::step], tuple(range(len(shape)))[::step])
 
-    def read_all() -> NDArray[Any]:
+    def read_all() -> Array:
         file.seek(0)
         return npy.read_array(file, allow_pickle=False)
 

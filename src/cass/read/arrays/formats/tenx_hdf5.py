@@ -3,8 +3,8 @@
 from contextlib import ExitStack
 from functools import partial
 
+from cass.read.arrays.formats.hdf5 import Node, is_group, names_in, open_hdf5, read_compressed
 from cass.read.arrays.formats.tenx import genes_by_cells
-from cass.read.arrays.hdf5_files import Node, is_group, names_in, open_hdf5, read_compressed
 from cass.read.arrays.variables import Variable
 from cass.read.options import Options
 from cass.read.source import Source

@@ -7,12 +7,13 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import starmap
 
 import numpy as np
-import polars as pl
 
 from cass.read.options import Options
 from cass.read.source import Source, UnreadableError
+from cass.read.tables.series import frame_of_text
 from cass.read.tables.table import Table
 from cass.read.wording import counted, quoted
 from cass.runtime.memory import check_fits
@@ -23,7 +24,6 @@ _VALUE = re.compile(rf"\s*+({QUOTED}|[^,]*?)\s*+(,|$)")
 _BEFORE_COMMENT = re.compile(rf"(?:(?<![^\s,{{])(?:{QUOTED})|[^%])*+")
 _WEIGHT = re.compile(r",\s*\{[^{}]*\}$")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
-_BATCH_CELLS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -37,25 +37,19 @@ def read(source: Source, options: Options) -> Table:
     """Attributes that are not declared as numeric are no features."""
     attributes, lines, notes = parse(source, options)
     check_fits(20 * source.size, f"Reading {source.name}")
-    schema = {str(column): pl.String for column in range(len(attributes))}
-    batches, rows, numbers = [], [], []
-    for number, line in lines:
+    width, numbers = len(attributes), []
+
+    def row(number: int, line: str) -> list[str | None]:
         cells = split_values(line)
-        if len(cells) != len(attributes) and "," not in line:  # Weka also takes blanks.
+        if len(cells) != width and "," not in line:  # Weka also takes blanks.
             cells = [unquote(cell) for cell in re.findall(rf"{QUOTED}|\S+", line)]
-        if len(cells) == len(attributes) + 1 and not cells[-1]:
-            cells.pop()
-        if len(cells) != len(attributes):
-            raise source.damaged(
-                f"line {number} has {counted(len(cells), 'value')} for "
-                f"{counted(len(attributes), 'attribute')}"
-            )
-        rows.append([None if cell == "?" else cell for cell in cells])
+        if len(cells) != width and cells[width:] != [""]:  # A last comma does no harm.
+            found = f"{counted(len(cells), 'value')} for {counted(width, 'attribute')}"
+            raise source.damaged(f"line {number} has {found}")
         numbers.append(number)
-        if len(rows) * len(attributes) > _BATCH_CELLS:
-            batches.append(pl.DataFrame(rows, schema=schema, orient="row"))
-            rows = []
-    frame = pl.concat([*batches, pl.DataFrame(rows, schema=schema, orient="row")])
+        return [None if cell == "?" else cell for cell in cells[:width]]
+
+    frame = frame_of_text(starmap(row, lines), width)
     return Table(
         source.name,
         frame.get_columns(),

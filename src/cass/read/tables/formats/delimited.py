@@ -13,15 +13,15 @@ import polars as pl
 from cass.read.options import Options
 from cass.read.source import Source
 from cass.read.tables.cells import MISSING, doubt_points, infer_decimal
-from cass.read.tables.header import Outline, Row, find_outline
-from cass.read.tables.series import sample_of_cells
+from cass.read.tables.header import Outline, find_outline
+from cass.read.tables.headings import Row
+from cass.read.tables.series import frame_of_text, sample_of_cells
 from cass.read.tables.table import Table
 from cass.read.tables.text import RaggedError, Text, open_text
 from cass.read.vocabulary import names_annotation, names_labels
 from cass.read.wording import counted
 from cass.runtime.memory import check_fits
 
-_BATCH_CELLS = 1_000_000
 _POINT_IN_NUMBER = re.compile(rb"\.\d")
 
 
@@ -160,8 +160,4 @@ def _read_irregular(text: Text, outline: Outline) -> pl.DataFrame:
                     f"have {width:,}. The file may be cut short, or need --delimiter."
                 )
 
-    rows, schema = checked_rows(), {str(column): pl.String for column in range(width)}
-    batches = [pl.DataFrame(schema=schema)]
-    while batch := list(islice(rows, max(1, _BATCH_CELLS // width))):
-        batches.append(pl.DataFrame(batch, schema=schema, orient="row"))
-    return pl.concat(batches)
+    return frame_of_text(checked_rows(), width)

@@ -44,9 +44,8 @@ def read(source: Source, options: Options) -> Table:
         # Keys that differ from line to line make far more cells than the file has bytes.
         schema = pl.scan_ndjson(content, infer_schema_length=None).collect_schema()
         check_fits(16 * len(schema) * content.count(b"\n"), f"Reading {source.name}")
-        table = table_of(
-            flattened(pl.read_ndjson(content, schema=schema).lazy()).collect(), source.name
-        )
+        frame = flattened(pl.read_ndjson(content, schema=schema).lazy()).collect()
+        table = table_of(frame, source.name)
 
     # One "n/a" makes polars call a column text, but the file itself has numbers there.
     numeric = {key[1:-1].decode() for key in _KEY_OF_NUMBER.findall(content, 0, _FIRST_BYTES)}

@@ -5,19 +5,17 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from cass.read.options import Options
 from cass.read.source import Source
 from cass.read.streaming import FileRows, is_large
-from cass.read.tables.lists import holds_lists, usual_length
+from cass.read.tables.series import holds_lists, usual_length
 from cass.read.tables.table import Rest, Table
 from cass.read.tables.typed import flattened, table_of
+from cass.runtime.arrays import Array
 from cass.runtime.memory import check_fits
 
 # The rows that show the length of lists, and those that decide the roles in a streamed file.
@@ -30,9 +28,7 @@ def read(source: Source, options: Options) -> Table:
         scan = _scan(source)
         n_rows = scan.select(pl.len()).collect().item()
         width = max(1, sum(map(_length, scan.head(_FIRST_ROWS).collect())))
-        may_stream = isinstance(source.content, Path) and not (
-            options.as_typed or options.transpose
-        )
+        may_stream = source.is_on_disk and not (options.as_typed or options.transpose)
         is_streamed = may_stream and is_large(8 * n_rows * width)
         # Of a streamed file, only the names and the labels are loaded.
         check_fits(16 * n_rows * (1 if is_streamed else width), f"Reading {source.name}")
@@ -75,7 +71,7 @@ def _features(source: Source, head: Table, n_rows: int, columns: Sequence[int]) 
     return FileRows(source.name, shape, np.dtype("f4" if is_single else "f8"), read_rows)
 
 
-def _rows(source: Source, columns: list[int], width: int, start: int, stop: int) -> NDArray[Any]:
+def _rows(source: Source, columns: list[int], width: int, start: int, stop: int) -> Array:
     with source.parsing():
         frame = _scan(source).select(pl.nth(columns)).slice(start, stop - start).collect()
     table = replace(table_of(frame, source.name), row_numbers=np.arange(start, stop) + 1)

@@ -1,1 +1,1 @@
-"""One file for each tracker with its own format, with `read(source, options) -> Tracks`."""
+"""One file for each tracker with its own format, with `read(source, options) -> Dataset`."""

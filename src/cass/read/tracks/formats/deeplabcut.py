@@ -2,18 +2,21 @@
 
 import numpy as np
 
+from cass.read.dataset import Dataset
 from cass.read.labels import Labels
 from cass.read.options import Options
 from cass.read.source import Source
 from cass.read.tables.formats.delimited import read_rows
 from cass.read.tables.header import Outline
 from cass.read.tables.text import open_text
-from cass.read.tracks.points import LEAST_LIKELIHOOD, Tracks
+from cass.read.tracks.points import LEAST_LIKELIHOOD, tracks_of
 from cass.read.truth import labels_in_file
 from cass.read.wording import listed, quoted
 
+_COORDINATES = ("x", "y", "likelihood")
 
-def read(source: Source, options: Options) -> Tracks:
+
+def read(source: Source, options: Options) -> Dataset:
     """One track for each body part of each animal. Frames labelled by hand have no likelihoods."""
     text = open_text(source, options)
     head = text.head()
@@ -27,13 +30,10 @@ def read(source: Source, options: Options) -> Tracks:
     parts: dict[str, dict[str, int]] = {}
     header = [" ".join(cells) for cells in zip(*levels, strict=True)]
     for column, (*name, coordinate) in enumerate(zip(*levels, strict=True)):
-        is_known = coordinate.lower() in ("x", "y", "likelihood")
-        if (
-            is_known
-            and parts.setdefault(" ".join(name), {}).setdefault(coordinate.lower(), column)
-            != column
-        ):
-            raise source.damaged(f"it has the column {quoted(header[column])} twice")
+        if (coordinate := coordinate.lower()) in _COORDINATES:
+            if coordinate in (part := parts.setdefault(" ".join(name), {})):
+                raise source.damaged(f"it has the column {quoted(header[column])} twice")
+            part[coordinate] = column
     if not parts or not all({"x", "y"} <= part.keys() for part in parts.values()):
         raise source.damaged("each body part needs the columns x and y")
 
@@ -47,14 +47,13 @@ def read(source: Source, options: Options) -> Tracks:
         if "likelihood" in part:
             track[table.numbers([part["likelihood"]])[:, 0] < LEAST_LIKELIHOOD] = np.nan
             notes = [f"a likelihood below {LEAST_LIKELIHOOD} is unseen", *table.notes]
-    if others := [x for x in levels[-1][1:] if x and x.lower() not in ("x", "y", "likelihood")]:
+    if others := [x for x in levels[-1][1:] if x and x.lower() not in _COORDINATES]:
         notes = [*notes, f"ignored: {listed(others)}, since only x and y are used"]
 
     labels = None
     if options.truth == "individuals" and len(levels) == 3:
-        labels = Labels(
-            np.array([levels[0][part["x"]] for part in parts.values()]), "`individuals`"
-        )
+        animals = [levels[0][part["x"]] for part in parts.values()]
+        labels = Labels(np.array(animals), "`individuals`")
     elif options.truth:
         labels = labels_in_file(options, otherwise="With several animals, pass `individuals`.")
-    return Tracks(points, source.name, list(parts), labels, notes)
+    return tracks_of(points, source.name, list(parts), labels, notes)

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from cass.read.dataset import Dataset
 from cass.read.labels import are_whole
 from cass.read.options import Options
 from cass.read.source import Source
 from cass.read.tables.formats import delimited
 from cass.read.tables.table import Table
-from cass.read.tracks.points import Tracks
 from cass.read.tracks.tables import tracks_in_table
 from cass.read.wording import counted
 
@@ -34,7 +34,7 @@ def recognises(source: Source) -> bool:
     return are_whole(frame) and are_whole(track) and bool(has_sizes)
 
 
-def read(source: Source, options: Options) -> Tracks:
+def read(source: Source, options: Options) -> Dataset:
     """The centres of the boxes."""
     table = _without_empty_columns(delimited.read(source, replace(options, header=False)))
     # Truth has 0 or 1 where results have a confidence. BoxMOT's results have nine columns too, but
@@ -48,8 +48,7 @@ def read(source: Source, options: Options) -> Tracks:
     if is_flagged and (is_considered := table.values(6) != 0).any():
         note = f"skipped {counted(int(sum(~is_considered)), 'row')} marked to be ignored"
         table = table.only_rows(is_considered, note)
-    tracks = tracks_in_table(table, options)
-    return replace(tracks, notes=["read as MOTChallenge", *tracks.notes])
+    return tracks_in_table(replace(table, notes=["read as MOTChallenge", *table.notes]), options)
 
 
 def _without_empty_columns(table: Table) -> Table:

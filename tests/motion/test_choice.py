@@ -4,12 +4,11 @@ from numpy.testing import assert_array_equal
 
 from cass.motion.choice import VIEWS, choose
 from cass.motion.completion import complete
+from cass.motion.epipolar import Rigidity
 from cass.motion.linear import linear_graphs, plausible_ranks
-from cass.motion.pairs import Pairs
 from cass.motion.preferences import preference_graph
 from cass.motion.proposals import merge
-from cass.motion.rigidity import Rigidity
-from cass.motion.tracks import standardise
+from cass.motion.tracks import Pairs, standardise
 
 
 def test_ranks_run_from_shifts_to_independent_motions():

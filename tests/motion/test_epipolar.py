@@ -3,10 +3,9 @@ import pytest
 from motion.scenes import driving_scene, flat
 
 from cass.motion.completion import complete
+from cass.motion.epipolar import Rigidity
 from cass.motion.geometry import epipolar_errors, fit_fundamental
-from cass.motion.pairs import Pairs
-from cass.motion.rigidity import Rigidity
-from cass.motion.tracks import standardise
+from cass.motion.tracks import Pairs, standardise
 
 
 @pytest.mark.parametrize("noise", [0.02, 0.2])

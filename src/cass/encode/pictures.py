@@ -64,9 +64,7 @@ def _load(encoder: Encoder) -> Callable[[list[Image.Image]], Vectors]:
             output = getattr(model, "get_image_features", model)(**inputs)
         pooled = None if lacks_pooler else getattr(output, "pooler_output", None)
         if pooled is None:
-            places = (
-                output.last_hidden_state
-            )  # Either tokens × width, or channels × rows × columns.
+            places = output.last_hidden_state  # Tokens × width, or channels × rows × columns.
             pooled = places.mean(dim=1 if places.ndim == 3 else (2, 3))
         return np.asarray(pooled.flatten(1).cpu())
 

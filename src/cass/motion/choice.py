@@ -13,11 +13,11 @@ from scipy.stats import entropy
 
 from cass.cuts.normalized import number_by_appearance
 from cass.motion.coding import description_length
+from cass.motion.epipolar import Rigidity
 from cass.motion.graph import Graph
 from cass.motion.linear import LINEAR, LinearGraph
 from cass.motion.preferences import MODELS
 from cass.motion.proposals import propose
-from cass.motion.rigidity import Rigidity
 from cass.motion.tracks import Tracks
 from cass.runtime.arrays import Array
 from cass.runtime.parallel import map_blocks

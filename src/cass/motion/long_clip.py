@@ -8,13 +8,16 @@ import scipy.sparse as sp
 
 from cass.cuts.normalized import number_by_appearance
 from cass.motion.chaining import chained_subspace
+from cass.motion.describe import fit_scores
 from cass.motion.joining import join
-from cass.motion.leftovers import place_leftovers
+from cass.motion.model import MIN_TRACKS, place
 from cass.motion.part import Part, segment_part
 from cass.motion.result import Motions
 from cass.motion.search import Request
 from cass.motion.sightings import Sightings
-from cass.motion.window import TooFewTracksError
+from cass.motion.tracks import Tracks, standardise
+from cass.motion.window import MIN_FRAMES, TooFewTracksError
+from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import unit_rows
 from cass.runtime.parallel import map_blocks
@@ -35,6 +38,9 @@ MAX_WHOLE = 100
 
 # With more tracks, the matrices over the tracks stay sparse.
 MAX_DENSE = 2_000
+
+# A leftover is compared with the others on this many of its frames at most.
+MAX_FRAMES = 12
 
 
 def is_long(sightings: Sightings) -> bool:
@@ -69,7 +75,7 @@ def segment_long_clip(sightings: Sightings, request: Request) -> Motions:
             confidence[part.tracks[at_home]] *= part.confidence[at_home]
     voted = np.where(votes.any(axis=1), votes.argmax(axis=1), -1)
     left_over = voted < 0
-    voted, scores = place_leftovers(sightings, voted, scores)
+    voted, scores = _place_leftovers(sightings, voted, scores)
     confidence[left_over] = confidence[~left_over].mean() * scores[left_over]
     labels = number_by_appearance(voted)
     order = [voted[np.argmax(labels == label)] for label in range(labels.max() + 1)]
@@ -128,3 +134,28 @@ def stack_rows(matrices: Sequence[Matrix], home: Array) -> Matrix:
     values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
     stacked = sp.csr_array((values, (rows, columns)), matrices[0].shape)
     return stacked.toarray() if len(home) <= MAX_DENSE else stacked
+
+
+def _place_leftovers(sightings: Sightings, labels: Array, scores: Array) -> tuple[Array, Array]:
+    """New labels and scores, with each track that no window placed judged on its own frames.
+
+    A track stays -1 if too few labelled ones are seen along with it.
+    """
+    placed, scores = labels.copy(), scores.copy()
+    by_track = sightings.frames[np.argsort(sightings.tracks, kind="stable")]
+    frames_of = np.split(by_track, np.cumsum(sightings.lengths))
+    for track in np.flatnonzero((labels < 0) & (sightings.lengths >= MIN_FRAMES)):
+        tracks, points = sightings.window(spread_evenly(frames_of[track], MAX_FRAMES))
+        whole = ~np.isnan(points).any(axis=(1, 2))
+        names, sizes = np.unique(labels[tracks[whole]], return_counts=True)
+        motions = names[(names >= 0) & (sizes >= MIN_TRACKS)]
+        if not len(motions):
+            continue
+        companions = np.flatnonzero(whole & np.isin(labels[tracks], motions))
+        rows = np.r_[np.searchsorted(tracks, track), companions]
+        positions = standardise(points[rows].reshape(len(rows), -1))[0]
+        company = Tracks(positions, np.zeros(positions.shape, bool))
+        found = place(company, labels[tracks[rows]])
+        placed[track] = found[0]
+        scores[track] = fit_scores(company, np.searchsorted(motions, found))[0]
+    return placed, scores

@@ -14,7 +14,7 @@ from cass.graphs.affinity import strongest
 from cass.graphs.spectrum import laplacian_spectrum
 from cass.motion import geometry
 from cass.motion.graph import Graph
-from cass.motion.pairs import Pairs
+from cass.motion.tracks import Pairs
 from cass.runtime.arrays import Array
 from cass.runtime.linalg import nonzero
 

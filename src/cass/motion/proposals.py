@@ -10,10 +10,10 @@ from itertools import combinations
 import numpy as np
 
 from cass.cuts.normalized import number_by_appearance
+from cass.motion.epipolar import Rigidity
 from cass.motion.graph import Graph
 from cass.motion.linear import LINEAR
 from cass.motion.model import place, refine
-from cass.motion.rigidity import Rigidity
 from cass.motion.tracks import Tracks
 from cass.runtime.arrays import Array
 

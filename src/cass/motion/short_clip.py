@@ -8,11 +8,11 @@ from cass.cuts.normalized import embed
 from cass.motion.describe import rigid_subspace
 from cass.motion.graph import Graph
 from cass.motion.linear import LINEAR, LinearGraph, linear_graphs
-from cass.motion.pairs import Pairs
 from cass.motion.preferences import preference_graph
 from cass.motion.result import Motions
 from cass.motion.search import Request
 from cass.motion.sightings import Sightings
+from cass.motion.tracks import Pairs
 from cass.motion.window import Window, segment_window
 from cass.pipeline.expand import expand_rows
 from cass.prepare.rows import dense

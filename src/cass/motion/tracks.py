@@ -1,4 +1,4 @@
-"""Tracks as rows (x₁, y₁, x₂, y₂, …), and the coordinates in which their noise is white."""
+"""Tracks as rows (x₁, y₁, x₂, y₂, …), as steps with white noise, and in pairs of frames."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,6 +17,13 @@ MIN_NOISE = 1e-10
 
 # Three rigid motions fill this many directions, which in a short video is most of them.
 SIGNAL_DIRECTIONS = 11
+
+# Time grows with the number of pairs. From 12 to 20 the choices on the tuning clips hardly change.
+MAX_PAIRS = 16
+
+# The frames of a pair are this share of the median track's length apart: far enough for motions
+# to differ by more than the noise, and near enough for short tracks to be seen in both.
+GAP_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -50,7 +57,7 @@ class Tracks:
         makes them and else 0, and the matrix that turns the steps of a whole track into them.
         """
         size, seen = self.unseen.shape[1], ~self.unseen
-        latest = np.where(seen, np.arange(size), -1).reshape(len(self), -1, 2)
+        latest: Array = np.where(seen, np.arange(size), -1).reshape(len(self), -1, 2)
         latest = np.maximum.accumulate(latest, axis=1).reshape(seen.shape)
         previous = np.c_[np.full((len(self), 2), -1), latest[:, :-2]]
         rows, ends = np.nonzero(seen)
@@ -101,3 +108,23 @@ def standardise(pixels: Array) -> tuple[Array, Array, float]:
     origin = np.tile((low + high) / 2, pixels.shape[1] // 2)
     unit = float(np.max(high - low)) or 1.0
     return (pixels - origin) / unit, origin, unit
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Pairs of frames. Tracks are compared on the pairs that they share, so no gap is filled.
+
+    `before` and `after` are pairs × tracks × 2, and count only where `seen` is true.
+    """
+
+    before: Array
+    after: Array
+    seen: Array
+
+    @classmethod
+    def of(cls, tracks: Tracks) -> "Pairs":
+        points = tracks.positions.reshape(len(tracks), -1, 2).swapaxes(0, 1)
+        seen = ~tracks.unseen[:, ::2].T
+        gap = min(max(1, round(GAP_SHARE * float(np.median(seen.sum(axis=0))))), len(points) - 1)
+        starts = np.unique(np.linspace(0, len(points) - 1 - gap, MAX_PAIRS).round().astype(int))
+        return cls(points[starts], points[starts + gap], seen[starts] & seen[starts + gap])

@@ -3,27 +3,38 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import softmax
 
 from cass.cuts.normalized import number_by_appearance
 from cass.motion.choice import Choice
 from cass.motion.coding import saving
 from cass.motion.completion import complete
 from cass.motion.describe import complete_by_motion, fit_scores
-from cass.motion.model import place
+from cass.motion.model import log_odds, place
 from cass.motion.search import Request, search
 from cass.motion.tracks import Tracks, standardise
-from cass.motion.trust import WEAK_SAVING, confidence, trust
 from cass.prepare.copies import collapse
 from cass.prepare.projection import Lift
 from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array
 from cass.runtime.progress import report
+from cass.vote.agreement import agreements
+from cass.vote.trust import flattened, overlap
+from cass.vote.verdict import DOUBTFUL_BELOW
 
 # Two frames give four numbers, which the four dimensions of any motion's model can fit.
 MIN_FRAMES = 3
 
 # Among more tracks than this, the motions are found on this many, and the others are placed.
 PILOT_SIZE = 1_000
+
+# Motions that save fewer nats a track than this are weak. The tuning half of Hopkins 155 saves 2.4
+# at least, and noise and random walks save 0.4 at most.
+WEAK_SAVING = 1.0
+
+# The proposals are refined by the same models, so they agree more than the cuts of other data do.
+# Of 2, 4, 6 and 8, this power gave the fewest wrong verdicts on Hopkins 155 and KT3DMoSeg.
+AGREEMENT_POWER = 4
 
 
 @dataclass(frozen=True)
@@ -100,12 +111,12 @@ def segment_window(points: Array, request: Request) -> Window:
         node=node,
         labels=labels,
         scores=fit_scores(tracks, labels),
-        confidence=confidence(choice, tracks, labels, pilot),
+        confidence=_confidence(choice, tracks, labels, pilot),
         completed=origin + unit * complete_by_motion(tracks, labels),
         pilot=pilot,
         choice=choice,
         count_scores=count_scores,
-        trust=trust(choice, saved),
+        trust=_trust(choice, saved),
         weak=saved < WEAK_SAVING,
     )
 
@@ -115,3 +126,23 @@ def _sort_out_repeats(pixels: Array) -> tuple[Array, Array]:
     comparable = np.where(np.isnan(pixels), np.inf, pixels)
     _, kept, place_in_kept = np.unique(comparable, axis=0, return_index=True, return_inverse=True)
     return kept, place_in_kept.ravel()
+
+
+def _trust(choice: Choice, saving: float) -> float:
+    """From the proposals' agreement with the vote. Weak motions are always doubtful."""
+    alike = agreements(choice.proposals, choice.labels[None])[:, 0] @ flattened(choice.weights)
+    apart = 1 - (1 - DOUBTFUL_BELOW) ** (max(0, saving / WEAK_SAVING) ** 2)
+    return float(np.clip(alike, 0, 1) ** AGREEMENT_POWER * apart)
+
+
+def _confidence(choice: Choice, tracks: Tracks, labels: Array, pilot: Array) -> Array:
+    """How well the proposals keep a track with its motion, times that motion's probability.
+
+    A track outside the `pilot` is taken to be kept as well as the others of its motion.
+    """
+    voted = overlap(choice.proposals, flattened(choice.weights), labels[pilot])
+    kept = (np.bincount(labels[pilot], voted) / np.bincount(labels[pilot]))[labels]
+    kept[pilot] = voted
+    probabilities = softmax(log_odds(tracks, labels), axis=1)
+    sure: Array = np.minimum(kept, 1) * probabilities[np.arange(len(labels)), labels]
+    return sure

@@ -1,7 +1,11 @@
-"""Turn a truth of any type into numbered, named classes."""
+"""Turn a truth of any type into numbered classes, with names that are fit to be drawn."""
 
 import numpy as np
+from matplotlib import font_manager
 from numpy.typing import ArrayLike, NDArray
+
+# Longer names would squeeze the plot itself.
+MAX_LENGTH = 20
 
 
 def named_classes(truth: ArrayLike) -> tuple[list[str], NDArray[np.intp]]:
@@ -20,3 +24,24 @@ def _name(value: object) -> str:
         return value.decode(errors="replace")
     # MATLAB files hold their class numbers as floats.
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def drawable(name: str) -> str:
+    """Shorten `name`, and spell as escapes the characters that no current font can draw.
+
+    The result must still be drawn with `parse_math=False`, or `$` would start a formula.
+    """
+    fonts = [
+        font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[family])))
+        for family in font_manager.FontProperties().get_family()
+    ]
+    text = "".join(
+        character
+        if character.isprintable() and any(font.get_char_index(ord(character)) for font in fonts)
+        else character.encode("unicode_escape").decode()
+        for character in name
+    )
+    if len(text) <= MAX_LENGTH:
+        return text
+    # Names in a series tend to differ at one end or the other, so the middle goes.
+    return f"{text[: MAX_LENGTH // 2]}…{text[1 - MAX_LENGTH // 2 :]}"

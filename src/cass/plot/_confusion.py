@@ -8,10 +8,9 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
 from cass.plot._axes import FONT_SIZE, styled
-from cass.plot._classes import named_classes
+from cass.plot._classes import drawable, named_classes
 from cass.plot._colours import INK, SHADES
 from cass.plot._labels import as_labels, cluster_name
-from cass.plot._text import drawable
 
 Indices = NDArray[np.intp]
 

@@ -111,9 +111,7 @@ class _Notice(event.Listener):  # type: ignore[misc]
         module = started.data["dispatcher"].py_func.__module__ or ""
         if module.startswith("cass.") and not self.shown:
             self.shown = True
-            with suppress(
-                OSError, ValueError, AttributeError
-            ):  # A stream may be closed, or a fake.
+            with suppress(OSError, ValueError, AttributeError):  # A stream may be closed or fake.
                 _tell("cass: compiling the solver for this machine (first run only)")
 
     def on_end(self, ended: event.Event) -> None:

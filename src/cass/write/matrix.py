@@ -4,16 +4,14 @@ import math
 import os
 from collections.abc import Sequence
 from itertools import chain
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 
-from cass.runtime.arrays import Array
 from cass.runtime.memory import check_fits
 from cass.write.atomic import replace_atomically
-from cass.write.delimited import DELIMITERS, write_rows
 from cass.write.paths import check_extension
-from cass.write.table import write_table
+from cass.write.table import DELIMITERS, write_rows, write_table
 
 _EXTENSIONS = (".npz", ".npy", ".mtx", ".mat", *DELIMITERS)
 _MATLAB_VARIABLE_BYTES = 2**31
@@ -63,7 +61,8 @@ def write_matrix(
         elif extension == ".mat":
             scipy.io.savemat(file, {"matrix": matrix})
         else:
-            _write_delimited(file, matrix, column_names, DELIMITERS[extension])
+            header = [] if column_names is None else [column_names]
+            write_rows(file, chain(header, (row.tolist() for row in matrix)), DELIMITERS[extension])
 
 
 def _densify(matrix: Any, extension: str) -> Any:
@@ -73,10 +72,3 @@ def _densify(matrix: Any, extension: str) -> Any:
         "Use .npz, .mtx or .mat, which keep it sparse.",
     )
     return matrix.toarray()
-
-
-def _write_delimited(
-    file: BinaryIO, matrix: Array, column_names: Sequence[str] | None, delimiter: str
-) -> None:
-    header = [] if column_names is None else [column_names]
-    write_rows(file, chain(header, (row.tolist() for row in matrix)), delimiter)

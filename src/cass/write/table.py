@@ -1,10 +1,11 @@
 """One row for each sample, in the format that the file's extension names."""
 
+import csv
 import io
 import math
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from types import ModuleType
 from typing import Any, BinaryIO, Protocol
@@ -15,7 +16,6 @@ from cass.read.dataset import Tag
 from cass.runtime.arrays import Array
 from cass.runtime.extras import require
 from cass.write.atomic import replace_atomically
-from cass.write.delimited import DELIMITERS, write_rows
 from cass.write.paths import check_extension
 
 _SHEET_ROWS, _SHEET_COLUMNS, _SHEET_CHARACTERS = 1_048_576, 16_384, 32_767
@@ -23,6 +23,12 @@ _SHEET_LARGEST_EXACT = 10**15
 _MATLAB_NAME_LENGTH = 63
 _TIFF = (".tif", ".tiff")
 _NO_DATA: Tag = (42113, 2, 0, "-1")  # GDAL's tag, as text of any length.
+
+DELIMITERS = {".csv": ",", ".tsv": "\t"}
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+# A signed number with any marks between its digits, or the lone sign that stands for "none".
+_NUMBER = re.compile(r" *[+-]([\d.,]+([eE][+-]?\d+)? ?%?)? *")
 
 
 class Cells(Protocol):
@@ -182,3 +188,24 @@ def _write_workbook(file: BinaryIO, table: Columns) -> None:
                 sheet.write_string(row, position, str(cell))
     workbook.close()
     file.write(buffer.getbuffer())
+
+
+def write_rows(
+    file: BinaryIO, rows: Iterable[Iterable[object]], delimiter: str, decimal: str = "."
+) -> None:
+    """Write UTF-8 in which a spreadsheet finds nothing to run. None and NaN become empty cells."""
+    text = io.TextIOWrapper(file, encoding="utf-8", errors="replace", newline="")
+    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
+    writer.writerows((_cell(value, decimal) for value in row) for row in rows)
+    text.detach()  # The file stays open for its owner.
+
+
+def _cell(value: object, decimal: str) -> object:
+    if value != value:
+        return None
+    if not isinstance(value, str):
+        return value if decimal == "." or value is None else str(value).replace(".", decimal)
+    if _FORMULA.match(value) and not _NUMBER.fullmatch(value):
+        value = f"'{value}"  # Quotation marks do not stop a formula; an apostrophe does.
+    # The writer quotes only its own line end, and a bare carriage return would start a new row.
+    return value.replace("\r\n", "\n").replace("\r", "\n")

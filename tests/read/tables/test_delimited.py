@@ -229,3 +229,9 @@ def test_three_decimals_throughout_are_read_and_pointed_out(read, delimiter):
     assert read(content).data.tolist() == [[1.2, 345], [9.8, 12], [2.45, 7]]
     assert "the point of 1.200 is decimal" in read(content).description
     assert "decimal" not in read(content.replace("2.450", "0.450")).description
+
+
+def test_commas_between_semicolons_that_may_group_thousands_are_pointed_out(read):
+    dataset = read("a;b\n1,200;345\n980;12\n2,450;7\n")
+    assert dataset.data[:, 0].tolist() == [1.2, 980, 2.45]
+    assert "the comma of 1,200 is decimal" in dataset.description

@@ -67,20 +67,23 @@ def infer_decimal(
     raise _ambiguous(doubtful, name)
 
 
-def doubt_points(columns: Iterable[Iterable[str]], delimiter: str, name: str) -> list[str]:
-    """A note if every point may group thousands, as spreadsheets with a decimal comma write them.
+def doubt_marks(
+    columns: Iterable[Iterable[str]], delimiter: str, decimal: str, name: str
+) -> list[str]:
+    """A note if every decimal mark may group thousands instead, as spreadsheets write them.
 
-    Between semicolons it is an error if one column also has numbers too small for such a mark.
+    Between semicolons, points are an error if their column also has numbers too small for one.
     """
-    numbers = [list(filter(is_number, cells)) for cells in columns] if delimiter in ";\t" else []
-    marked = [cell for cells in numbers for cell in cells if not cell.lstrip("-+−").isdigit()]
-    if not marked or not all("." in cell and _is_ambiguous(cell) for cell in marked):
+    numbers = [[x.lstrip("-+−") for x in cells if is_number(x)] for cells in columns]
+    marked = [cell for cells in numbers for cell in cells if not cell.isdigit()]
+    if not marked or not all(decimal in cell and _is_ambiguous(cell) for cell in marked):
         return []
     for cells in numbers if delimiter == ";" else ():
-        plain = [int(cell.lstrip("-+−")) for cell in cells if "." not in cell]
-        if 0 < len(plain) < len(cells) and max(plain) < 1000:
-            raise _ambiguous(next(cell for cell in cells if "." in cell), name)
-    return [f"the point of {marked[0]} is decimal (with --decimal , it marks thousands)"]
+        pointed, lengths = [x for x in cells if "." in x], [len(x) for x in cells if x.isdigit()]
+        if pointed and lengths and max(lengths) <= 3:
+            raise _ambiguous(pointed[0], name)
+    mark, other = ("point", ",") if decimal == "." else ("comma", ".")
+    return [f"the {mark} of {marked[0]} is decimal (with --decimal {other} it marks thousands)"]
 
 
 def _ambiguous(number: str, name: str) -> ValueError:

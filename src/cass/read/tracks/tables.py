@@ -45,7 +45,7 @@ _VISIBILITY = {
 }
 
 
-def tracks_in_table(table: Table, options: Options) -> Dataset:
+def tracks_in_table(table: Table, options: Options, *first_notes: str) -> Dataset:
     """Tracks and frames are sorted by value."""
     truth_column = table.find(options.truth) if options.truth else None
     columns, notes = _find_columns(table, truth_column)
@@ -81,7 +81,7 @@ def tracks_in_table(table: Table, options: Options) -> Dataset:
     unused = [i for i in range(table.width) if i not in (*columns.values(), truth_column)]
     if ignored := [table.name(column) for column in unused if not table.is_empty(column)]:
         notes.append(f"ignored: {listed(ignored)}")
-    return tracks_of(points, table.source, names, labels, notes + table.notes)
+    return tracks_of(points, table.source, names, labels, [*first_notes, *notes, *table.notes])
 
 
 def _find_columns(table: Table, truth_column: int | None) -> tuple[dict[str, int], list[str]]:

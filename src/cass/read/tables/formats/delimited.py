@@ -12,7 +12,7 @@ import polars as pl
 
 from cass.read.options import Options
 from cass.read.source import Source
-from cass.read.tables.cells import MISSING, doubt_points, infer_decimal
+from cass.read.tables.cells import MISSING, doubt_marks, infer_decimal
 from cass.read.tables.header import Outline, find_outline
 from cass.read.tables.headings import Row
 from cass.read.tables.series import frame_of_text, sample_of_cells
@@ -62,19 +62,19 @@ def read_rows(text: Text, head: list[Row], outline: Outline, options: Options) -
         decimal = options.decimal or infer_decimal(
             cells_with_marks, text.delimiter, text.name, likely
         )
-    notes = text.notes + outline.notes
-    if decimal == "." and not (options.decimal or options.as_typed or same_dialect):
-        notes += doubt_points(zip_longest(*body, fillvalue=""), text.delimiter, text.name)
+    notes, decimal = text.notes + outline.notes, decimal or "."
+    if text.delimiter in ";\t" and not (options.decimal or options.as_typed or same_dialect):
+        notes += doubt_marks(zip_longest(*body, fillvalue=""), text.delimiter, decimal, text.name)
     table = Table(
         text.name,
         frame.get_columns(),
         outline.header,
         row_numbers=np.arange(frame.height) + outline.start + 1,
-        decimal=decimal or ".",
+        decimal=decimal,
         notes=notes,
         side_rows=outline.side_rows,
         gap_mark=gap,
-        layout={"delimiter": text.delimiter, "decimal": decimal or ".", "n_cells": frame.width},
+        layout={"delimiter": text.delimiter, "decimal": decimal, "n_cells": frame.width},
     )
     # A blank line is no row, unlike one of empty cells. In a file of one text a line it is a text.
     if (options.text and frame.width == 1) or not frame.to_series().has_nulls():

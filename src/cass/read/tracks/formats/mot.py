@@ -48,7 +48,7 @@ def read(source: Source, options: Options) -> Dataset:
     if is_flagged and (is_considered := table.values(6) != 0).any():
         note = f"skipped {counted(int(sum(~is_considered)), 'row')} marked to be ignored"
         table = table.only_rows(is_considered, note)
-    return tracks_in_table(replace(table, notes=["read as MOTChallenge", *table.notes]), options)
+    return tracks_in_table(table, options, "read as MOTChallenge")
 
 
 def _without_empty_columns(table: Table) -> Table:

@@ -30,9 +30,8 @@ def command() -> None:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. What the user can mend ends in one line, not in a traceback."""
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(
-            stream, "reconfigure"
-        ):  # A terminal that lacks a character must not end the run.
+        # A terminal that lacks a character must not end the run.
+        if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
         words = list(sys.argv[1:] if arguments is None else arguments)

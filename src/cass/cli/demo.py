@@ -4,10 +4,9 @@ from typing import Any
 
 import cass
 from cass.cli import options
-from cass.cli.cluster import fit_and_write
-from cass.cli.clusterer import make_clusterer
-from cass.cli.outputs import check_outputs
-from cass.cli.summaries import add_input
+from cass.cli.outputs import check_outputs, write_outputs
+from cass.cli.results import columns_of, evidence_writers
+from cass.cli.summaries import add_clustering, add_distinctive, add_input
 from cass.cli.terminal import Summary
 
 _REPORT = options.Group(
@@ -34,8 +33,13 @@ def demo(seed: int, n_jobs: int, as_json: bool, **_: Any) -> None:
         description=f"{len(images):,} handwritten digits of 8 × 8 pixels, from scikit-learn",
     )
     add_input(summary, dataset)
-    model = make_clusterer("cass", dataset, n_clusters=10, n_jobs=n_jobs, random_state=seed)
-    fit_and_write(summary, model, dataset)
+    with summary.working("clustering"):
+        result = cass.cluster(dataset, 10, method=cass.CASS(n_jobs=n_jobs, random_state=seed))
+    with summary.working("describing"):
+        add_clustering(summary, dataset, result.model)
+        add_distinctive(summary, result._descriptions)
+        writers = evidence_writers(summary, dataset, result.model, others=result._others())
+    write_outputs(summary, dataset, columns_of(result.model), writers=writers)
     with summary.working("k-means"):
         labels = KMeans(10, n_init=10, random_state=seed).fit_predict(images)
     rival = cass.clustering_accuracy(digits, labels)

@@ -7,10 +7,10 @@ import click
 
 import cass
 from cass.cli import options
-from cass.cli.cluster import fit_and_write
-from cass.cli.outputs import check_outputs
+from cass.cli.outputs import check_outputs, write_outputs
 from cass.cli.reading import READING
-from cass.cli.summaries import add_input
+from cass.cli.results import columns_of, evidence_writers
+from cass.cli.summaries import add_clustering, add_input
 from cass.cli.terminal import Summary
 from cass.runtime.extras import require
 from cass.video.kinds import is_film
@@ -59,9 +59,15 @@ def motion(
     add_input(summary, dataset)
     named = [name.strip() for name in views.split(",")]
     model = cass.MotionSegmentation(n_clusters, views=named, n_jobs=n_jobs, random_state=seed)
-    writers = {"save_tracks": lambda path: _write_tracks(path, dataset)}
-    fit_and_write(summary, model, dataset, columns=columns, stills=stills, writers=writers)
-    summary.values["cuts"] = model._cuts
+    with summary.working("clustering"):
+        model.fit(dataset.data)
+    with summary.working("describing"):
+        add_clustering(summary, dataset, model)
+    nothing: list[list[str]] = [[]] * model.n_clusters_  # Tracks have no features to name.
+    summary.values.update(cuts=model._cuts, distinctive=nothing, distinctive_effects=nothing)
+    writers = evidence_writers(summary, dataset, model, stills=stills)
+    writers["save_tracks"] = lambda path: _write_tracks(path, dataset)
+    write_outputs(summary, dataset, columns_of(model) | columns, writers=writers)
     summary.show()
 
 

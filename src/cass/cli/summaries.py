@@ -31,20 +31,17 @@ def add_input(summary: Summary, dataset: "Dataset") -> None:
     summary.lap("reading")
 
 
-def add_clustering(
-    summary: Summary, dataset: "Dataset", model: Any, encoded: "Dataset | None" = None
-) -> "Descriptions":
-    """Say all about a fitted `model`. `dataset` is as read, and `encoded` as fitted."""
+def add_clustering(summary: Summary, dataset: "Dataset", model: Any) -> None:
+    """The clusters of a `model` that was fitted to `dataset`, and how far to trust them."""
     from cass.encode.encoder import EXAMPLES
 
     add_labels(summary, model.labels_, model.n_clusters_, dataset.truth)
     add_fit(summary, model)
-    if model._verdict.doubtful and (encoded or dataset).image_shape is not None:
+    if model._verdict.doubtful and dataset.image_shape is not None:
         summary.warnings.append(
             "Photographs of objects or scenes seldom cluster by their pixels; for those, try "
             f"--encoder {EXAMPLES['pictures']}"
         )
-    return _add_distinctive(summary, dataset, model.labels_)
 
 
 def add_labels(summary: Summary, labels: "Array", n_clusters: int, truth: "Array | None") -> None:
@@ -67,11 +64,7 @@ def add_scores(summary: Summary, scores: "Scores", among: str) -> None:
     summary.add("Accuracy", line, **scores._asdict())
 
 
-def _add_distinctive(summary: Summary, dataset: "Dataset", labels: "Array") -> "Descriptions":
-    """Say what sets each cluster apart, and return it."""
-    from cass.explain.descriptions import describe
-
-    found = describe(dataset, labels)
+def add_distinctive(summary: Summary, found: "Descriptions") -> None:
     clusters = found.clusters
     summary.values["distinctive"] = [[each.name for each in features] for features in clusters]
     summary.values["distinctive_effects"] = [
@@ -82,7 +75,7 @@ def _add_distinctive(summary: Summary, dataset: "Dataset", labels: "Array") -> "
         for features in clusters
     ]
     if not any(clusters):
-        return found
+        return
     lines = [_LEGENDS[str(found.kind)]]
     n_each = 3 if len(clusters) <= MAX_DESCRIBED // 2 or found.kind == "words" else 2
     for label in range(len(clusters))[:MAX_DESCRIBED]:
@@ -91,4 +84,3 @@ def _add_distinctive(summary: Summary, dataset: "Dataset", labels: "Array") -> "
     if len(clusters) > MAX_DESCRIBED:
         lines.append(f"and {len(clusters) - MAX_DESCRIBED:,} more, in --json and --report")
     summary.add("Distinctive", "\n".join(lines))
-    return found

@@ -11,7 +11,7 @@ from cass.explore.fitted import Fitted
 from cass.explore.samples import AnnData, Index
 from cass.read.registry import identify
 from cass.read.source import open_source
-from cass.report.layout import lay_out
+from cass.report.layout import coordinates, fitted_rows, lay_out
 from cass.runtime.arrays import Array
 from cass.runtime.extras import require
 from cass.write import replace_atomically
@@ -44,9 +44,9 @@ def rows_of(adata: AnnData, index: Index, n_samples: int) -> Array:
 
 def map_of(fitted: Fitted) -> Array:
     """The report's map. A sample that was not fitted lies on the most similar one that was."""
-    model, rows = fitted.model, np.sort(fitted.rows)
+    model, rows = fitted.model, fitted_rows(fitted.model)
     xy = np.full((len(model.labels_), 2), np.nan, "f4")
-    xy[rows] = lay_out(model.embedding_[rows], model.labels_[rows])
+    xy[rows] = lay_out(coordinates(model), model.labels_[rows])
     others = np.flatnonzero(np.isnan(xy[:, 0]) & (model.labels_ >= 0))
     xy[others] = xy[fitted.rows[fitted.places(others)]]
     return xy

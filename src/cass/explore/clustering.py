@@ -126,13 +126,10 @@ class Clustering:
     >>> import cass
     >>> X, _ = cass.make_subspaces(4, n_samples=30, random_state=0)
     >>> result = cass.cluster(X, 4)
-    >>> result.merge([0, 2]).model.n_clusters_, result.at(6).model.n_clusters_
-    (3, 6)
-    >>> refined = result.refine(together=[(0, 1)], apart=[(0, 2)])
-    >>> bool(refined.labels[0] == refined.labels[1] != refined.labels[2])
-    True
-    >>> result.table().columns
-    ['cluster', 'fit', 'confidence']
+    >>> result.labels.shape, result.trust > 0.8, result.model.n_clusters_
+    ((120,), True, 4)
+
+    The methods' examples go on from this `result`.
     """
 
     _partition: Partition
@@ -156,23 +153,47 @@ class Clustering:
         return self._verdict.trust
 
     def alternatives(self) -> list["Clustering"]:
-        """Up to three other plausible partitions, best first. Clear clusters have none."""
+        """Up to three other plausible partitions, best first. None, if all cuts agree.
+
+        Examples
+        --------
+        >>> result.alternatives()
+        []
+        """
         return list(self._alternatives)
 
     def at(self, k: int) -> "Clustering":
-        """The partition into `k` clusters that is nested with this one and its other levels."""
+        """The partition into `k` clusters that is nested with this one and its other levels.
+
+        Examples
+        --------
+        >>> result.at(6).model.n_clusters_
+        6
+        """
         check_count(k, "k")
         return self if k == self._partition.count else self._then(self._partition.at(k))
 
     def merge(self, clusters: Iterable[int]) -> "Clustering":
-        """Join these clusters under the lowest of their numbers. The last ones fill the gaps."""
+        """Join these clusters under the lowest of their numbers. The last ones fill the gaps.
+
+        Examples
+        --------
+        >>> result.merge([0, 2]).labels[result.labels == 3][:3].tolist()
+        [2, 2, 2]
+        """
         chosen = self._checked(clusters if isinstance(clusters, Iterable) else [clusters])
         if len(chosen) < 2:
             raise ValueError(f"merge needs at least two different clusters; got {chosen}.")
         return self._then(self._partition.merge(chosen))
 
     def split(self, cluster: int, into: int = 2) -> "Clustering":
-        """Divide this cluster. Its largest part keeps the number, and the others come last."""
+        """Divide this cluster. Its largest part keeps the number, and the others come last.
+
+        Examples
+        --------
+        >>> set(result.split(1).labels[result.labels == 1].tolist())
+        {1, 4}
+        """
         if not isinstance(into, Integral) or into < 2:
             raise ValueError(f"into must be a whole number from 2 up; got {into!r}.")
         return self._then(self._partition.split(self._checked([cluster])[0], into))
@@ -181,6 +202,11 @@ class Clustering:
         """The n × 2 rows of the pairs whose answer would settle most, for `refine`.
 
         Several rounds of a few teach more than one long round.
+
+        Examples
+        --------
+        >>> result.questions(5).shape
+        (5, 2)
         """
         check_count(n, "n")
         return self._partition.questions(n)
@@ -192,6 +218,12 @@ class Clustering:
         ------
         ValueError
             If hints contradict each other. It names them.
+
+        Examples
+        --------
+        >>> labels = result.refine(together=[(0, 1)], apart=[(0, 2)]).labels
+        >>> bool(labels[0] == labels[1] != labels[2])
+        True
         """
         hints = self._partition.hints.extended(together, apart, len(self.labels))
         if len(hints) == len(self._partition.hints):
@@ -199,25 +231,50 @@ class Clustering:
         return self._then(self._partition.refine(hints))
 
     def describe(self) -> Frame:
-        """What sets each cluster apart: a row for each of its features, in their own units."""
+        """What sets each cluster apart: a row for each of its features, in their own units.
+
+        Examples
+        --------
+        >>> result.describe().columns
+        ['cluster', 'feature', 'category', 'difference', 'effect', 'median', ..., 'text']
+        """
         return self._samples.frame(self._descriptions.frame())
 
     def table(self) -> Frame:
-        """A row for each sample: its `cluster`, `fit` and `confidence`, after any `name`."""
+        """A row for each sample: its `cluster`, `fit` and `confidence`, after any `name`.
+
+        Examples
+        --------
+        >>> result.table().columns
+        ['cluster', 'fit', 'confidence']
+        """
         names = None if self._samples.index is not None else self._samples.dataset.sample_names
         columns = {"cluster": self.labels, "fit": self.model.scores_, "confidence": self.confidence}
         table = pl.DataFrame({"name": names, **columns} if names else columns)
         return self._samples.frame(table, by_sample=True)
 
     def report(self, path: str | PathLike[str]) -> None:
-        """Write the HTML page, with the alternatives and a coarser and a finer level."""
+        """Write the HTML page, with the alternatives and a coarser and a finer level.
+
+        Examples
+        --------
+        >>> result.report("report.html")
+        """
         from cass.report import write_report
 
         dataset, others = self._samples.dataset, self._others()
         write_report(path, dataset, self.model, others, descriptions=self._descriptions)
 
     def annotate(self, adata: AnnData, key: str = "cass") -> None:
-        """Set `obs[key]`, `obs[key + "_confidence"]` and the map `obsm["X_" + key]`, in place."""
+        """Set `obs[key]`, `obs[key + "_confidence"]` and the map `obsm["X_" + key]`, in place.
+
+        Examples
+        --------
+        >>> from anndata import AnnData
+        >>> result.annotate(adata := AnnData(X))
+        >>> list(adata.obs), list(adata.obsm)
+        (['cass', 'cass_confidence'], ['X_cass'])
+        """
         from cass.explore.annotation import add_results, map_of, rows_of
 
         rows = rows_of(adata, self._samples.index, len(self.labels))
@@ -262,10 +319,8 @@ class Clustering:
         return sorted({int(each) for each in given})
 
     def _opening(self) -> list[str]:
-        size = (
-            f"{counted(len(self.labels), 'sample')} in {counted(self._partition.count, 'cluster')}"
-        )
-        lines = [f"{size}. {self._verdict.headline}"]
+        clusters = counted(self._partition.count, "cluster")
+        lines = [f"{counted(len(self.labels), 'sample')} in {clusters}. {self._verdict.headline}"]
         if self._rival is not None:
             lines.append(f"As an alternative, it {self._difference}.")
         if n_hints := len(self._partition.hints):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from os import PathLike
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -37,6 +38,8 @@ class Samples:
     def of(cls, data: "Matrix | Dataset | AnnData") -> "Samples":
         if isinstance(data, Dataset):
             return cls(data, with_features(data))
+        if isinstance(data, str | PathLike):
+            raise TypeError("cluster takes samples. For those of a file, call cass.load_samples.")
         if hasattr(type(data), "obs_names"):
             if data.X is None:
                 raise ValueError("This AnnData has no X. Give one of its layers, or of its obsm.")

@@ -5,7 +5,7 @@ from html import escape
 
 import numpy as np
 
-from cass.explain.descriptions import describe
+from cass.explain.descriptions import Descriptions, describe
 from cass.explain.feature import brief, percent
 from cass.read import Dataset
 from cass.runtime.arrays import Array
@@ -22,14 +22,20 @@ def difference(dataset: Dataset, first: Array, second: Array) -> str:
         return "the same clusters"
     source, target = np.unravel_index(moves.argmax(), moves.shape)
     sides = np.where(first == source, second != target, -1)
-    features = [] if sides.max() < 1 else describe(dataset, sides).clusters[0][:2]
-    marks = " and ".join(
-        f"{brief(each.title)} {each.comparison[0] if each.shares else each.difference}"
-        for each in features
-    )
+    marks = _marks(describe(dataset, sides)) if sides.max() > 0 else ""
     return (
         f"moves {percent(moves.sum() / np.sum(first >= 0))} of the samples, above all "
         f"{moves.max():,} from cluster {source} to {target}" + (f" ({marks})" if marks else "")
+    )
+
+
+def _marks(found: Descriptions) -> str:
+    """What sets the first cluster apart, without figures."""
+    if found.kind == "words":
+        return "".join(f"with words such as {words}" for words in found.phrases(0, 1))
+    return " and ".join(
+        f"{brief(each.title)} {each.comparison[0] if each.shares else each.difference}"
+        for each in found.clusters[0][:2]
     )
 
 

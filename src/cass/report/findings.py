@@ -5,11 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from cass.encode.features import pictures_of
 from cass.encode.pictures import Picture
-from cass.explain.sampling import Indices
 from cass.read import Dataset
 from cass.runtime.arrays import Array
 from cass.video.stills import Still
@@ -49,12 +46,6 @@ class Findings:
     dataset: Dataset
     model: Any  # A clusterer or a MotionSegmentation, which share no base class.
     run: Run
-
-    @property
-    def fitted(self) -> Indices:
-        """The samples that are in the graph. Only they have links and an embedding."""
-        drawn: Indices | None = getattr(self.model, "sample_indices_", None)
-        return np.arange(len(self.model.labels_)) if drawn is None else drawn
 
     @cached_property
     def images(self) -> Sequence[Picture] | None:

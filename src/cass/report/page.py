@@ -15,6 +15,7 @@ import cass
 from cass.explain.descriptions import Descriptions, describe
 from cass.explain.feature import percent
 from cass.read import Dataset
+from cass.read.wording import counted
 from cass.report import wording
 from cass.report.chapter import make_chapter
 from cass.report.findings import Findings, Partition, Run
@@ -88,7 +89,7 @@ def _environment() -> Environment:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters.update(
         excerpt=wording.excerpt,
-        counted=wording.counted,
+        counted=counted,
         percent=wording.percent,
         score=wording.score,
         shortened=wording.shortened,

@@ -11,6 +11,7 @@ from cass import plot
 from cass.explain.scores import labelled
 from cass.plot._colours import cluster_colours
 from cass.report.findings import Findings
+from cass.report.layout import fitted_rows
 from cass.report.pictures import figure_uri
 from cass.runtime.arrays import Array
 from cass.video.stills import Still
@@ -56,7 +57,7 @@ def scenes(findings: Findings, labels: Array) -> Iterator[Panel]:
 
 def evidence(findings: Findings) -> Iterator[Panel]:
     """Draw the plots by which to judge the clusters."""
-    model, truth, fitted = findings.model, findings.dataset.truth, findings.fitted
+    model, truth, fitted = findings.model, findings.dataset.truth, fitted_rows(findings.model)
     labels, links = model.labels_, model.affinity_matrix_
     if truth is not None and (known := labelled(truth)).any():
         yield _panel(

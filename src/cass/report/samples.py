@@ -12,7 +12,7 @@ from cass.explain.sampling import Indices, balanced_sample
 from cass.plot._colours import NO_CLUSTER, cluster_colour
 from cass.report.chapter import Chapter
 from cass.report.findings import Findings
-from cass.report.layout import lay_out
+from cass.report.layout import coordinates, fitted_rows, lay_out
 from cass.report.pictures import contact_sheet
 from cass.report.values import own_values
 from cass.report.wording import shortened
@@ -43,9 +43,9 @@ class Samples:
 
 def describe_samples(findings: Findings, chapters: Sequence[Chapter]) -> Samples:
     """The mapped samples come first, and only they have x and y. The cards' examples follow."""
-    model, fitted, images = findings.model, findings.fitted, findings.images
-    mapped = fitted[balanced_sample(model.labels_[fitted], MAX_MAPPED)]
-    x, y = lay_out(model.embedding_[mapped], model.labels_[mapped]).round(2).T.tolist()
+    model, fitted, images = findings.model, fitted_rows(findings.model), findings.images
+    mapped = fitted[drawn := balanced_sample(model.labels_[fitted], MAX_MAPPED)]
+    x, y = lay_out(coordinates(model)[drawn], model.labels_[mapped]).round(2).T.tolist()
     cards = (cluster for chapter in chapters for cluster in chapter.clusters)
     examples = {each.row for card in cards for each in card.typical + card.doubtful}
     needed = everything = _then(mapped, np.array(list(examples), np.intp))

@@ -9,11 +9,6 @@ from markupsafe import Markup, escape
 MAX_NAME_LENGTH = 60
 
 
-def counted(number: int, noun: str) -> str:
-    """Return "1 cluster" or "1,200 clusters"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def percent(share: float) -> str:
     """Format a share, never rounding to all or to nothing."""
     if 0 < share < 1:

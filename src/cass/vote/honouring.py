@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero
 from cass.vote.hints import Hints
-from cass.vote.neighbourhood import Neighbourhood
+from cass.vote.neighbourhood import Neighbourhood, sweep
 
 N_STEPS = 12  # of the walk that tells which samples are near
 # Samples move with a hinted one if that tears at most this share of their links. With more, wrong
@@ -65,8 +65,7 @@ def _company(near: Neighbourhood, labels: Array, node: int, target: int, staying
     links = near.links[members]
     within = links[:, members]
     order = np.argsort(-_reach(within, 1.0 * (members == node)[:, None])[:, 0], kind="stable")
-    inside, degrees = within[order][:, order], links.sum(axis=1)[order]
-    torn = np.cumsum(inside.sum(axis=1) - 2 * sp.tril(inside).sum(axis=1))
+    torn, degrees = sweep(within, order), links.sum(axis=1)[order]
     gained, volumes = np.cumsum((links @ (labels == target))[order]), np.cumsum(degrees)
     costs = (torn - gained) / nonzero(np.minimum(volumes, volumes[-1] - volumes))
     is_open = ~np.logical_or.accumulate(np.isin(members[order], staying))

@@ -1,15 +1,16 @@
 """Coarser and finer partitions. Each step joins two clusters or halves one, so all are nested."""
 
+import math
+
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from cass.cuts.spectral import cut_graph
-from cass.graphs.graph import Graph
+from cass.graphs.spectrum import laplacian_spectrum
 from cass.prepare.rows import spread_evenly
-from cass.runtime.arrays import Array
+from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero, unit_rows
-from cass.vote.neighbourhood import Neighbourhood
+from cass.vote.neighbourhood import Neighbourhood, sweep
 from cass.vote.numbering import joined, overlaps, renamed
 
 # Two clusters attract each other by their links, by how often cuts mix them, and by their nearness.
@@ -19,7 +20,8 @@ FLOOR = 0.02  # of chance: fewer links, or less mixing, is as good as none
 
 FRAGMENT = 0.02  # of a cluster. A smaller piece of its graph is not worth cutting off,
 FEWEST = 5  # and nor are fewer samples.
-_MEMBERS = 2_000  # that tell how near the clusters are
+# So many members tell how near the clusters are: in all, and at most of each.
+_MEMBERS, _MEMBERS_EACH = 2_000, 200
 
 
 def coarser(near: Neighbourhood, labels: Array, count: int) -> Array:
@@ -52,41 +54,57 @@ def finer(near: Neighbourhood, labels: Array, count: int) -> Array:
 
 def split(near: Neighbourhood, labels: Array, label: int, into: int) -> Array:
     """The largest part of that cluster keeps its number, and the others come last."""
-    labels, members = labels.copy(), np.flatnonzero(labels == label)
+    labels, within = labels.copy(), near.among(members := np.flatnonzero(labels == label))
+    if (n_nodes := within.links.shape[0]) < into:
+        raise ValueError(f"{n_nodes} distinct fitted sample(s) cannot make {into} clusters.")
+    parts = _halves(within) if into == 2 else finer(within, np.zeros(len(members), int), into)
     numbers = np.r_[label, labels.max() + np.arange(1, into)]
-    labels[members] = numbers[_parts(near, members, into)]
+    labels[members] = numbers[_largest_first(parts)]
     return labels
-
-
-def _parts(near: Neighbourhood, members: Array, count: int) -> Array:
-    """Divide these samples into `count` parts, the largest first. Copies stay together."""
-    within = near.among(members)
-    if (n_nodes := within.links.shape[0]) < count:
-        raise ValueError(f"{n_nodes} distinct fitted sample(s) cannot make {count} clusters.")
-    pieces = connected_components(within.links, connection="strong")[1]
-    is_large = np.bincount(pieces) >= (
-        least := max(FRAGMENT * n_nodes, min(FEWEST, n_nodes / 2 / count))
-    )
-    if is_large.sum() >= count:
-        found = renamed(pieces, np.where(is_large, np.cumsum(is_large) - 1, -1))[within.nodes]
-        found = renamed(found, coarser(within, found, count))
-    else:
-        graph = Graph.of(within.links, count, least)
-        found = cut_graph(graph, count, 0, soft=False)[within.nodes]
-    if len(np.unique(found[found >= 0])) < count:  # The graph is too sparse to say.
-        found = within.nodes * count // n_nodes
-    placed = np.flatnonzero(found >= 0)
-    found[found < 0] = found[within.nearest(within.points[found < 0], placed)]
-    return renamed(found, np.argsort(np.argsort(-np.bincount(found), kind="stable")))
 
 
 def _halved(near: Neighbourhood, members: Array) -> tuple[float, Array]:
     """How much a cluster's halves attract each other, and the smaller one."""
     if not np.ptp(near.nodes[members]):
         return np.inf, members[:0]
-    halves = _parts(near, members, 2)
-    attraction = _attraction(_tables(near.among(members), halves), np.bincount(halves))
+    halves = _largest_first(_halves(within := near.among(members)))
+    attraction = _attraction(_tables(within, halves), np.bincount(halves))
     return float(attraction[0, 1]), members[halves == 1]
+
+
+def _halves(near: Neighbourhood) -> Array:
+    """Between the pieces of the graph, or else across its narrowest place. Copies stay together."""
+    n_nodes = near.links.shape[0]
+    least = max(FRAGMENT * n_nodes, min(FEWEST, n_nodes / 4))
+    pieces = connected_components(near.links, connection="strong")[1]
+    sizes = np.bincount(pieces)
+    if (is_large := sizes >= least).sum() > 1:
+        found = renamed(pieces, np.where(is_large, np.cumsum(is_large) - 1, -1))[near.nodes]
+        found = renamed(found, coarser(near, found, 2))
+    elif sizes.max() > 1:
+        found = _swept(near.links, least)[near.nodes]
+    else:  # Without links, any halves will do.
+        found = 2 * near.nodes // n_nodes
+    found[found < 0] = found[near.nearest(near.points[found < 0], np.flatnonzero(found >= 0))]
+    return found
+
+
+def _swept(links: Matrix, least: float) -> Array:
+    """The least normalised cut along the Fiedler vector of the largest piece. The rest get -1."""
+    roots, fiedler = laplacian_spectrum(links, 2, min_size=links.shape[0]).vectors.T
+    nodes = np.flatnonzero(roots)
+    order = nodes[np.argsort(fiedler[nodes] / roots[nodes])]
+    torn, volumes = sweep(links, order), np.cumsum(links.sum(axis=1)[order])
+    margin = min(math.ceil(least), len(order) // 2)
+    ends = np.arange(margin - 1, len(order) - margin)
+    end = ends[np.argmin(torn[ends] / (volumes[ends] * (volumes[-1] - volumes[ends])))]
+    halves = np.full(len(roots), -1)
+    halves[order] = np.arange(len(order)) > end
+    return halves
+
+
+def _largest_first(labels: Array) -> Array:
+    return renamed(labels, np.argsort(np.argsort(-np.bincount(labels), kind="stable")))
 
 
 def _attraction(tables: Array, sizes: Array) -> Array:
@@ -115,7 +133,7 @@ def _tables(near: Neighbourhood, labels: Array) -> Array:
 def _likeness(near: Neighbourhood, labels: Array) -> Array:
     """Cosines, or between subspaces their squares. Some members stand for the others."""
     sizes = np.bincount(labels[labels >= 0])
-    each = max(2, _MEMBERS // len(sizes))
+    each = int(np.clip(_MEMBERS // len(sizes), 2, _MEMBERS_EACH))
     drawn = [spread_evenly(np.flatnonzero(labels == label), each) for label in range(len(sizes))]
     counts = np.array([len(rows) for rows in drawn])
     points = unit_rows(near.points[np.concatenate(drawn)])

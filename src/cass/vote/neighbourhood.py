@@ -54,3 +54,11 @@ class Neighbourhood:
         some, known = (unit_rows(each).astype("f4") for each in (points, self.points[members]))
         found: Array = members[nearest_among(some, known, 1, signed=self.signed)[0][:, 0]]
         return found
+
+
+def sweep(links: Matrix, order: Array) -> Array:
+    """The weight of the links that are torn if the first 1, 2, … nodes of `order` part from all."""
+    ranks = np.full(links.shape[0], len(order))
+    ranks[order] = np.arange(len(order))
+    own, theirs = np.repeat(ranks, np.diff(links.indptr)), ranks[links.indices]
+    return np.cumsum(np.bincount(own, links.data * np.sign(theirs - own), len(order)))[: len(order)]

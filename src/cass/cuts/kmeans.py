@@ -6,11 +6,11 @@ A fit makes hundreds of small runs, on which scikit-learn's checks cost more tha
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 
 from cass.cuts.normalized import one_for_each_value
 from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array
+from cass.runtime.compiling import compiled_in_place
 
 SAMPLE_SIZE = 1_500  # rows that place the centres, or 25 a cluster
 MANY_CENTRES = 100  # Past this, more points are tried for each starting centre.
@@ -47,9 +47,9 @@ def quick_kmeans(points: Array, sizes: Array | None, n_clusters: int, seed: int)
 
 def kmeans_from(points: Array, start: Array) -> Array:
     """Lloyd's iteration, from the means of the clusters of `start`, in which -1 is none."""
-    members = sp.csc_array((np.ones(len(start), np.float32), start + 1, np.arange(len(start) + 1)))
-    sizes = np.bincount(start + 1)[1:].astype(np.float32)
-    centres = (members @ points)[1:][sizes > 0] / sizes[sizes > 0, None]
+    order, sizes = np.argsort(start), np.bincount(start + 1)
+    starts, sizes = np.cumsum(sizes)[:-1][sizes[1:] > 0], sizes[1:][sizes[1:] > 0]
+    centres = np.add.reduceat(points[order], starts) / sizes[:, None].astype(np.float32)
     sample = spread_evenly(points, max(SAMPLE_SIZE, 50 * len(centres)))
     return _nearest(points, _settle(sample, np.ones(len(sample), np.float32), centres, 10).centres)
 
@@ -63,17 +63,48 @@ def _nearest(points: Array, centres: Array) -> Array:
 
 def _settle(points: Array, weights: Array, centres: Array, n_steps: int = 30) -> _Found:
     """Lloyd's iteration. A centre that loses all its points stays where it is."""
-    count, starts, labels = len(centres), np.arange(len(points) + 1), np.full(len(points), -1)
+    points, centres = np.ascontiguousarray(points), np.array(centres, order="C")
+    labels, sums = np.full(len(points), -1), np.zeros(centres.shape)
+    sizes, halves = np.zeros(len(centres)), np.vecdot(centres, centres) / 2
     for _ in range(n_steps):
-        labels, before = _nearest(points, centres), labels
-        if np.array_equal(labels, before):
+        if not _move(points, weights, points @ centres.T, labels, sums, sizes, centres, halves):
             break
-        sizes = np.bincount(labels, weights, count).astype(np.float32)[:, None]
-        sums = sp.csc_array((weights, labels, starts), (count, len(points))) @ points
-        centres = np.divide(sums, sizes, out=centres.copy(), where=sizes > 0)
     offsets = points - centres[labels]
-    errors = np.bincount(labels, weights * np.vecdot(offsets, offsets), count)
-    return _Found(centres, sizes[:, 0], errors)
+    errors = np.bincount(labels, weights * np.vecdot(offsets, offsets), len(centres))
+    return _Found(centres, sizes.astype(np.float32), errors)
+
+
+@compiled_in_place
+def _move(
+    points: Array, weights: Array, products: Array,
+    labels: Array, sums: Array, sizes: Array, centres: Array, halves: Array,
+) -> int:  # fmt: skip
+    """Move points to their nearest centres, and those to their means. It counts the points moved.
+
+    `halves` are half the centres' squared lengths.
+    """
+    n_moved, (count, width) = 0, centres.shape
+    for row in range(len(points)):
+        best, best_fit, own = 0, products[row, 0] - halves[0], labels[row]
+        for label in range(1, count):
+            if products[row, label] - halves[label] > best_fit:
+                best, best_fit = label, products[row, label] - halves[label]
+        if best != own:
+            for label, weight in ((best, weights[row]), (own, -weights[row])):
+                if label >= 0:
+                    sizes[label] += weight
+                    for j in range(width):
+                        sums[label, j] += weight * points[row, j]
+            labels[row] = best
+            n_moved += 1
+    for label in range(count):
+        if sizes[label] > 0:
+            square = 0.0
+            for j in range(width):
+                centres[label, j] = sums[label, j] / sizes[label]
+                square += centres[label, j] ** 2
+            halves[label] = square / 2
+    return n_moved
 
 
 def _breathe(

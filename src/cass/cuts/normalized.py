@@ -35,7 +35,8 @@ def one_for_each_value(embedding: Array) -> Array:
     """The distinct rows. If they are no more than the clusters, k-means has nothing to do."""
     axes = np.random.default_rng(0).normal(size=(embedding.shape[1], 3))
     keys = (embedding @ axes).round(4 if embedding.dtype == np.float32 else 9)
-    distinct: Array = embedding[np.unique(keys, axis=0, return_index=True)[1]]
+    order = np.lexsort(keys.T[::-1])
+    distinct: Array = embedding[order[np.diff(keys[order], axis=0, prepend=np.inf).any(axis=1)]]
     return distinct
 
 

@@ -102,6 +102,9 @@ def _signs_of_counts(entries: Array, dense_rows: Array | None) -> int:
     # Counts vary at least as a Poisson variable does. Ratings and yes or no vary less.
     if np.mean(dense_rows.var(axis=0) >= step * dense_rows.mean(axis=0)) <= 0.5:
         return 0
+    if (width := dense_rows.shape[1]) <= MOST_TABLE_COLUMNS:  # Amounts beside ratings are no tail.
+        smaller = dense_rows[:, np.argsort(dense_rows.mean(axis=0))[: -width // 10]]
+        positive = smaller[smaller > 0]
     tail = np.quantile(positive, 0.99) / np.quantile(positive, 0.9)
     return 2 if step and tail >= LONG_TAIL else int(tail >= SOME_TAIL)
 

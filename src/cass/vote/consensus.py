@@ -21,18 +21,20 @@ def consensus(cuts: Sequence[Array], weights: Array, n_clusters: int, power: flo
     clusters count as much as large ones.
     """
     voters = [i for i in np.argsort(-weights) if weights[i] >= LEAST_WEIGHT * weights.max()]
-    indicators = sp.hstack(
-        [
-            _indicators(cuts[i], n_clusters, power) * np.sqrt(weights[i] / weights.max())
-            for i in voters
-        ],
-        format="csr",
-    )
+    places = np.array([cuts[i] for i in voters]).T
+    columns = places + n_clusters * np.arange(len(voters))
+    sizes = np.bincount(columns[places >= 0], minlength=n_clusters * len(voters))
+    scales = np.repeat(np.sqrt(weights[voters] / weights.max()), n_clusters) / sizes.clip(1) ** power
+    rows, columns = np.nonzero(places >= 0)[0], columns[places >= 0]
+    indicators = sp.csr_array((scales[columns], (rows, columns)), (len(places), len(scales)))
     placed = np.diff(indicators.indptr) > 0
 
     def settle(labels: Array) -> tuple[int, float, Array]:
         for _ in range(MAX_ROUNDS):
-            centres = (_indicators(labels, n_clusters, 1).T @ indicators).toarray()
+            cells = (labels[rows] + 1) * len(scales) + columns
+            counts = np.bincount(cells, minlength=(n_clusters + 1) * len(scales))
+            members = np.bincount(labels + 1, minlength=n_clusters + 1).clip(1)
+            centres = (counts.reshape(n_clusters + 1, -1) * scales / members[:, None])[1:]
             fits = indicators @ centres.T - np.vecdot(centres, centres) / 2
             fits[:, ~centres.any(axis=1)] = -np.inf
             labels, before = np.where(placed, fits.argmax(axis=1), -1), labels
@@ -41,10 +43,3 @@ def consensus(cuts: Sequence[Array], weights: Array, n_clusters: int, power: flo
         return len(np.unique(labels[placed])), float(fits.max(axis=1)[placed].sum()), labels
 
     return max((settle(cuts[i]) for i in voters[:N_STARTS]), key=lambda found: found[:2])[2]
-
-
-def _indicators(labels: Array, n_clusters: int, power: float) -> sp.csr_array:
-    """Samples × clusters, with 1 / size^power where a sample belongs."""
-    placed = np.flatnonzero(labels >= 0)
-    entries = np.bincount(labels[placed])[labels[placed]] ** -float(power)
-    return sp.csr_array((entries, (placed, labels[placed])), (len(labels), n_clusters))

@@ -91,7 +91,7 @@ def test_predict_labels_a_scene_of_another_size(run):
 
 
 def test_predict_with_a_model_fitted_on_a_data_frame(run, table):
-    model = cass.CASS(3).fit(table.drop("sample", "kind"))
+    model = cass.CASS(3, random_state=0).fit(table.drop("sample", "kind"))
     cass.save_model(model, "model.cass")
     table.select(table.columns[::-1]).write_csv("new.csv")
     assert run("predict", "model.cass", "new.csv", "-o", "out.npy").err == ""

@@ -1,3 +1,5 @@
+from unittest.mock import Mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,7 @@ from sklearn.datasets import load_wine, make_blobs
 
 import cass
 from cass import CASS, ClusteringWarning, clustering_accuracy
+from cass.pipeline import fit
 from cass.pipeline.missing import Completion
 
 doubts_aside = pytest.mark.filterwarnings("ignore::cass.ClusteringWarning")
@@ -49,8 +52,9 @@ def test_a_few_gaps_cost_no_second_clustering(monkeypatch):
     X, _ = cass.make_subspaces(4, noise=0.01, random_state=0)
     partial = X.copy()
     partial[3, 4] = np.nan
-    monkeypatch.delattr(Completion, "given")
+    monkeypatch.setattr(fit, "search", search := Mock(wraps=fit.search))
     np.testing.assert_allclose(CASS(4, random_state=0).fit(partial).completed_, X, atol=0.01)
+    assert search.call_count == 1
 
 
 @pytest.mark.parametrize("rate", [0.05, 2])

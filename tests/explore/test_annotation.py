@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from scipy.spatial import KDTree
 
 import cass
 
@@ -37,3 +38,13 @@ def test_cells_are_matched_by_name(cells):
     some.obs_names = [f"other{i}" for i in range(60)]
     with pytest.raises(ValueError, match="not the 120 that were clustered"):
         result.annotate(some)
+
+
+def test_the_map_of_two_clusters_shows_the_groups_within_them():
+    group = np.arange(300) % 6
+    centres = 2.2 * np.eye(8)[group] + 6 * np.eye(8)[6 + group // 3]
+    adata = anndata.AnnData(centres + np.random.default_rng(0).normal(0, 0.5, centres.shape))
+    cass.cluster(adata, 2).annotate(adata)
+    xy = adata.obsm["X_cass"]
+    nearest = KDTree(xy).query(xy, k=[2])[1][:, 0]
+    assert np.mean(group[nearest] == group) > 0.9

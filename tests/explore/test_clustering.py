@@ -61,13 +61,25 @@ def test_it_gives_what_the_estimator_gives(subspaces, five):
 
 
 def test_a_method_is_cloned_and_keeps_a_count_of_its_own(subspaces):
-    method = cass.LSR(3)
+    method = cass.LSR(3, random_state=0)
     assert cass.cluster(subspaces[0], method=method).model.n_clusters_ == 3
     assert cass.cluster(subspaces[0], 4, method=method).model.n_clusters_ == 4
-    assert cass.cluster(subspaces[0], method=cass.CASS()).model.n_clusters_ == 5
+    assert cass.cluster(subspaces[0], method=cass.CASS(random_state=0)).model.n_clusters_ == 5
     assert not hasattr(method, "labels_")
     with pytest.raises(TypeError, match="clusterer of cass"):
         cass.cluster(subspaces[0], method=KMeans())
+
+
+def test_a_file_name_is_told_from_samples():
+    with pytest.raises(TypeError, match="load_samples"):
+        cass.cluster("wines.csv")
+
+
+def test_an_empty_text_is_in_no_cluster_however_few_the_words():
+    texts = ["bake fish", "fry fish", "bake fry", "card fees", "card euros", "fees euros", "card"]
+    with pytest.warns(cass.ClusteringWarning, match="1 sample"):
+        result = cass.cluster(cass.Dataset(np.zeros((29, 0)), texts=[*texts * 4, ""]), 2)
+    assert result.labels.tolist() == [0, 0, 0, 1, 1, 1, 1] * 4 + [-1]
 
 
 def test_it_never_changes(subspaces):
@@ -99,6 +111,13 @@ def test_splitting_undoes_a_merge(five):
     assert adjusted_rand_score(again.labels, five.labels) == 1
     assert (again.labels[merged.labels < 2] == merged.labels[merged.labels < 2]).all()
     assert again.trust > 0.8
+
+
+def test_a_split_cuts_the_narrowest_place_even_between_unequal_parts():
+    rng = np.random.default_rng(0)
+    X = np.vstack([rng.normal(0, 1, (200, 4)), rng.normal(3, 1, (40, 4))])
+    whole = cass.cluster(X, 1, method=cass.CASS(views="affine", random_state=0))
+    assert np.mean(whole.split(0).labels == (np.arange(240) >= 200)) > 0.98
 
 
 @pytest.mark.parametrize(
@@ -205,7 +224,8 @@ def test_a_merge_outlasts_later_hints_and_overrules_earlier_ones(five):
 
 def test_clusters_take_the_earlier_numbers_and_new_ones_are_named(tmp_path):
     X, truth = cass.make_subspaces(4, n_samples=[30, 30, 30, 90], noise=0.05, random_state=1)
-    cass.save_model(cass.CASS(3).fit(X[truth < 3][::-1]), tmp_path / "old.cass")
+    earlier = cass.CASS(3, random_state=0).fit(X[truth < 3][::-1])
+    cass.save_model(earlier, tmp_path / "old.cass")
     old = cass.load_model(tmp_path / "old.cass")
     result = cass.cluster(X, 4, like=old)
     assert ((result.labels == 3) == (truth == 3)).all()
@@ -290,7 +310,7 @@ def test_every_step_gives_a_model_of_what_the_user_sees(kind, tmp_path):
 def test_hints_can_part_copies_and_take_in_outliers_but_not_empty_rows():
     data, parameters = _kinds()["outliers"]
     with warnings.catch_warnings(action="ignore"):
-        result = cass.cluster(data, 3, method=cass.CASS(**parameters))
+        result = cass.cluster(data, 3, method=cass.CASS(random_state=0, **parameters))
     assert (result.labels[180:182] == -1).all()
     refined = result.refine([(180, 7)], [(0, 193), (181, 8)])
     assert holds(refined.labels, [(180, 7)], [(0, 193)])

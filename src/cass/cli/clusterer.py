@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-import cass
 from cass.cli.options import PARAMETERS
 from cass.estimators.names import RESIDUAL, method_class
 
@@ -40,10 +39,10 @@ def check_parameters(method: str) -> None:
 
 def make_clusterer(method: str, dataset: "Dataset", **parameters: Any) -> Any:
     """The method's estimator, with the options given and the views that suit the samples."""
+    from cass.explore.samples import views_for
+
     given = PARAMETERS.given()
-    if not given.keys() & _GEOMETRY and given.get("loss") != "exact":
-        if dataset.image_shape is not None:
-            parameters["views"] = cass.picture_views(dataset.image_shape)
-        elif dataset.map_shape is not None and method != RESIDUAL:
-            parameters["views"] = cass.cube_views(dataset.map_shape)
+    is_chosen = given.keys() & _GEOMETRY or given.get("loss") == "exact"
+    if not is_chosen and not (method == RESIDUAL and dataset.map_shape):
+        parameters["views"] = views_for(dataset)
     return method_class(method)(**parameters, **given)

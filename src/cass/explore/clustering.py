@@ -20,7 +20,7 @@ from cass.explore import telling
 from cass.explore.earlier import Earlier
 from cass.explore.fitted import Fitted
 from cass.explore.partition import Partition
-from cass.explore.samples import AnnData, Samples
+from cass.explore.samples import AnnData, Samples, views_for
 from cass.prepare.frames import Frame
 from cass.read import Dataset
 from cass.read.wording import counted
@@ -28,8 +28,6 @@ from cass.runtime.arrays import Array, Matrix
 from cass.runtime.checks import check_count
 from cass.runtime.doubt import ClusteringWarning
 from cass.views.choice import LinearSettings
-from cass.views.gradients import picture_views
-from cass.views.neighbourhoods import cube_views
 from cass.vote.hints import Pairs
 from cass.vote.numbering import granted, renamed
 from cass.vote.verdict import Verdict
@@ -94,13 +92,10 @@ def cluster(
 
 
 def _with_views(samples: Samples, model: SubspaceClusterer) -> Samples:
-    """Pictures and cubes get their own views, unless the caller has chosen how to look."""
+    """The samples get the views of their kind, unless the caller has chosen how to look."""
     linear = LinearSettings(model.n_components, model.whitening, model.affine, model.normalize)
     if model.views == "auto" and linear == LinearSettings() and not model._is_exact:
-        if samples.encoded.image_shape:
-            model.set_params(views=picture_views(samples.encoded.image_shape))
-        elif samples.encoded.map_shape:
-            model.set_params(views=cube_views(samples.encoded.map_shape))
+        model.set_params(views=views_for(samples.encoded))
     return samples
 
 

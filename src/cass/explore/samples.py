@@ -15,8 +15,10 @@ from cass.prepare.columns import Numbers
 from cass.prepare.frames import Frame, column, factorize, is_frame
 from cass.read import Dataset
 from cass.runtime.arrays import Matrix
-from cass.views.gradients import Gradients
-from cass.views.neighbourhoods import Neighbourhoods
+from cass.views.choice import Views
+from cass.views.gradients import Gradients, picture_views
+from cass.views.kind import MOST_TABLE_COLUMNS
+from cass.views.neighbourhoods import Neighbourhoods, cube_views
 
 # Of optional libraries, which have no types.
 AnnData: TypeAlias = Any
@@ -78,6 +80,17 @@ class Samples:
 
         columns = {each.name: each.to_numpy(writable=True) for each in table}
         return pd.DataFrame(columns, index=self.index.copy() if by_sample else None)
+
+
+def views_for(encoded: Dataset) -> Views:
+    """Pictures and cubes have their own. The counts of a few words must not pass for a table."""
+    if encoded.image_shape:
+        return picture_views(encoded.image_shape)
+    if encoded.map_shape:
+        return cube_views(encoded.map_shape)
+    if "vocabulary" in encoded.layout and encoded.data.shape[1] <= MOST_TABLE_COLUMNS:
+        return ["linear", "centred", "leading"]
+    return "auto"
 
 
 def _own(X: Matrix) -> Matrix:

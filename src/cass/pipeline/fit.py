@@ -36,7 +36,7 @@ _Found = tuple[Vote, Partition]
 class Fit:
     """`samples` are the input's `rows` as clustered.
 
-    `completed` are those before any repair, if they had so many gaps as to be filled with care.
+    `completed` are those before any repair, if their gaps were filled with care.
     """
 
     rows: Array
@@ -86,6 +86,10 @@ def fit(samples: Matrix, rows: Array, kind: Kind, blanks: Blanks, recipe: Recipe
         vote, partition = cluster(slice(None))
     else:
         vote, partition = _without_outliers(samples, cluster, recipe.outliers, least)
+    if share and completed is None and kind.table:  # The clusters know better, though late.
+        labels = np.full(len(rows), -1)
+        labels[np.isin(rows, partition.rows)] = partition.labels
+        completed = completion.given(labels)
     return Fit(rows, samples, completed, repaired, vote, partition)
 
 

@@ -112,7 +112,7 @@ def cubes() -> Iterator[Task]:
 
 
 def made_up() -> Iterator[Task]:
-    """Subspaces that are noisy, close, uneven, or that meet."""
+    """Subspaces that are noisy, close, uneven, or that meet; and rare groups in skewed columns."""
     kinds: dict[str, tuple[int, dict[str, Any]]] = {
         "planes": (3, {"n_samples": 100, "n_features": 3, "dimension": 2}),
         "intersecting": (5, {"n_samples": 200, "n_features": 9, "dimension": 6}),
@@ -124,6 +124,11 @@ def made_up() -> Iterator[Task]:
         for seed in range(2):
             X, truth = cass.make_subspaces(count, random_state=seed, **shape)
             yield Task(f"{name} subspaces {seed}", "subspaces", name, X, truth)
+    for seed in range(6):
+        rng, truth = np.random.default_rng(seed), np.repeat(range(6), [1000, 500, 200, 100, 50, 20])
+        levels = rng.lognormal(rng.uniform(4, 8, 12), 0.5, (len(truth), 12))
+        X = levels * (rng.random((6, 12)) < 0.4)[truth] + rng.normal(0, 10, levels.shape)
+        yield Task(f"skewed markers {seed}", "rare groups", "markers", X, truth)
 
 
 def tasks() -> Iterator[Task]:

@@ -37,7 +37,8 @@ GRID = {
 }
 # Settings are averaged, and one that scores this much less than the best has 1/e of its share.
 TOLERANCE = 0.003
-PARTS = (*REAL, "shapes", "a few classes", "pictures", "few pictures", "cubes", "subspaces")
+PARTS = (*REAL, "shapes", "a few classes", "pictures", "few pictures", "cubes")
+PARTS += ("subspaces", "rare groups")
 
 
 @dataclass(frozen=True)

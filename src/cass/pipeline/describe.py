@@ -16,16 +16,13 @@ from cass.runtime.progress import report
 from cass.subspaces.mixture import Mixture, column_units
 from cass.subspaces.outliers import reach_of
 from cass.subspaces.rule import fit_rule
-from cass.subspaces.subspace import REFINEMENT_SIZE, Subspace, fit_subspace
+from cass.subspaces.subspace import FEW_FEATURES, REFINEMENT_SIZE, Subspace, fit_subspace
 from cass.views.view import Features, FittedView, Study
 from cass.vote.ballot import Ballot
 from cass.vote.trust import confidence, judge
 from cass.vote.verdict import Verdict
 
 MOST_FILLED = 20_000  # features of a mixture
-
-# In so few features any direction is near a cluster's, so length counts in every view.
-FEW_FEATURES = 20
 
 
 @dataclass(frozen=True)
@@ -52,11 +49,19 @@ def final_labels(study: Study, view: FittedView, voted: Array) -> Array:
 
 
 def describe(
-    study: Study, view: FittedView, labels: Array, ballot: Ballot, blanks: Blanks, *, full: bool
+    study: Study,
+    view: FittedView,
+    labels: Array,
+    ballot: Ballot,
+    blanks: Blanks,
+    *,
+    full: bool,
+    guessed: Array | None = None,
 ) -> Partition:
     """`view` is the one that decided. Every cluster has a member among its distinct samples.
 
-    A mixture is dear for wide samples, so they get one only in a `full` description.
+    A mixture is dear for wide samples, so they get one only in a `full` description. The rows
+    whose gaps were only roughly `guessed` would teach it those guesses.
     """
     report("describing the clusters")
     space, samples, distinct = view.space, study.samples, view.copies.distinct
@@ -76,9 +81,12 @@ def describe(
     typical = np.bincount(labels + 1, sure)[1:] / np.bincount(labels + 1)[1:]
     predictor = Predictor(space, rule, subspaces(None), judges, blanks, sureness=typical)
     if (width := samples.shape[1]) <= (MOST_FILLED if full else MOST_COLUMNS):
+        if guessed is not None:
+            members = [m if guessed[m].mean() > 0.5 else m[~guessed[m]] for m in members]
         mixture = Mixture.fit(samples, members, column_units(samples))
         predictor = replace(predictor, filler=mixture)
         stays_sparse = sp.issparse(samples) and width > MOST_COLUMNS
+        # In few features any direction is near a cluster's, so length counts in every view.
         if (space.affine or width <= FEW_FEATURES) and not stays_sparse:
             few = (dense(samples[spread_evenly(rows, 100)]) for rows in members)
             radii = [mixture.radii(rows, label) for label, rows in enumerate(few)]

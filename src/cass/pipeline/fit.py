@@ -62,12 +62,13 @@ def fit(samples: Matrix, rows: Array, kind: Kind, blanks: Blanks, recipe: Recipe
         study, vote, labels = vote_on(kept)
         view = vote.leader.solved.fitted
         full = bool(share or kind.table or (recipe.outliers and view.space.affine))
-        return vote, describe(study, view, labels, vote.ballot, blanks, full=full)
+        guessed = None if completed is not None or not share else gaps[kept].any(axis=1)
+        return vote, describe(study, view, labels, vote.ballot, blanks, full=full, guessed=guessed)
 
     least = 2 * (recipe.n_clusters or (recipe.bounds or (1,))[0])  # samples that must take part
     completed, repaired = None, False
-    share = 0 if sp.issparse(samples) else np.isnan(samples).mean()
-    if share:
+    gaps = np.zeros(1, bool) if sp.issparse(samples) else np.isnan(samples)
+    if share := gaps.mean():
         completion = Completion.start(samples)
         samples = completion.overall
         if share > FEW_GAPS:
@@ -114,8 +115,8 @@ def _without_outliers(
     if lone.sum() > 4 * LEAST_COMPANY:  # They may be a subspace of many dimensions.
         misfits = 1 - fit_on(np.ones_like(lone))[1]
         lone &= misfits > np.clip(2 * np.median(misfits[~lone]), MISFIT_FLOOR, 0.5)
-    judging = ~lone | (share != "auto")
     scores = fit_on(~lone)[1]
-    (vote, partition), scores = fit_on(scores >= screening_threshold(scores[judging], share))
-    predictor = replace(partition.predictor, threshold=outlier_threshold(scores[judging], share))
+    least_score = screening_threshold(scores[~lone | (share != "auto")], share)
+    (vote, partition), scores = fit_on(scores >= least_score)
+    predictor = replace(partition.predictor, threshold=outlier_threshold(scores, share))
     return vote, replace(partition, predictor=predictor)

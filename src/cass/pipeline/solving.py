@@ -67,16 +67,21 @@ def solve(view: View, fitted: FittedView, level: float, recipe: Recipe) -> Solve
     return solved if solved.has_links or solved.is_repeats else None
 
 
-def solve_weakly(ranked: Sequence[Solved], recipe: Recipe) -> list[Solved]:
-    """Only a nearly exact fit tells clean subspaces apart where they intersect."""
-    for best in [each for each in ranked if not each.fitted.space.signed][:1]:
-        prepared = _prepared(best.fitted)
-        if recipe.levels[1:] and best.has_links and prepared.typical_residual() < CLEAN_RESIDUAL:
-            return [
-                Solved(best.view, level, best.fitted, recipe.method(prepared, level))
-                for level in recipe.levels[1:]
-            ]
-    return []
+def solve_weakly(solved: Sequence[Solved], recipe: Recipe) -> list[Solved]:
+    """Only a nearly exact fit tells clean subspaces apart where they intersect.
+
+    It is tried in the linear view that is whitened least, and so magnifies the noise least.
+    """
+    linear = [each for each in solved if each.has_links and not each.fitted.space.signed]
+    if not linear or not recipe.levels[1:]:
+        return []
+    best = max(linear, key=lambda each: each.fitted.space.whitening or np.inf)
+    if (prepared := _prepared(best.fitted)).typical_residual() >= CLEAN_RESIDUAL:
+        return []
+    return [
+        Solved(best.view, level, best.fitted, recipe.method(prepared, level))
+        for level in recipe.levels[1:]
+    ]
 
 
 def no_graph(study: Study, views: Sequence[View], recipe: Recipe) -> ValueError:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+import scipy.sparse as sp
 
 from cass.pipeline.fit import Fit
 from cass.pipeline.recipe import Recipe
@@ -25,7 +26,8 @@ def fit_with_zeros(
     if share > FEW_ZEROS and is_auto and _are_ticks(samples):
         return fit(lenient, replace(recipe, views=POSITIONS))
     found = fit(blanks, recipe)
-    if not (predictor := found.partition.predictor).space.affine:
+    predictor = found.partition.predictor
+    if sp.issparse(samples) or not predictor.space.affine:  # Nothing is stored of an empty text.
         return found
     if share > FEW_ZEROS:
         views = POSITIONS if is_auto else (found.vote.leader.solved.view,)

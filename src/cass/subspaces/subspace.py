@@ -22,7 +22,7 @@ from cass.runtime.linalg import eigh, nonzero, svd
 MAX_DIMENSION = 50
 SAMPLE_SIZE = 200  # members that decide the dimension
 REFINEMENT_SIZE = 5_000  # members that then refine the basis
-WIDE = 1_000  # features
+FEW_FEATURES, WIDE = 20, 1_000
 
 # A singular value counts as signal if the next is this many times smaller, provided that it holds
 # this share of the largest.
@@ -135,7 +135,7 @@ def _fit(members: Matrix, affine: bool, n_features: int) -> Subspace:
     if affine:
         offset, centred = centre(typical)
     axes, shares = principal_axes(centred[typical], None)
-    basis = axes[:, : estimate_dimension(shares, len(typical) - affine, n_features)]
+    basis = axes[:, : estimate_dimension(shares, len(typical) - affine, n_features, centred=affine)]
 
     # One step of subspace iteration takes in all the members that are near this first estimate.
     distances = map_rows(Subspace(basis, np.zeros_like(offset), 1).distance, centred)
@@ -150,7 +150,9 @@ def _fit(members: Matrix, affine: bool, n_features: int) -> Subspace:
     return Subspace(basis, offset, min(1.0, float(inside / total) ** 2) if total else 1.0)
 
 
-def estimate_dimension(shares: Array, n_samples: int, n_features: int) -> int:
+def estimate_dimension(
+    shares: Array, n_samples: int, n_features: int, *, centred: bool = False
+) -> int:
     """How many squared singular values stand above the noise.
 
     The threshold of Gavish and Donoho (2014) needs most of them to be noise. A cliff finds the
@@ -165,6 +167,9 @@ def estimate_dimension(shares: Array, n_samples: int, n_features: int) -> int:
     above = int(np.sum(values > factor * np.median(values)))
     steep = (values[:-1] > CLIFF_RATIO * values[1:]) & (values[:-1] > CLIFF_HEIGHT * values[0])
     cliff = np.flatnonzero(steep).max(initial=-1) + 1
-    if not above and not cliff:  # No noise floor in sight: keep what holds most of the length.
+    if not above and not cliff:
+        if centred and n_features > FEW_FEATURES:  # It is a round cloud about its centre.
+            return 0
+        # No noise floor is in sight, so keep what holds most of the length.
         above = min(int(np.searchsorted(np.cumsum(shares), 0.9)) + 1, max(1, n_features - 1))
     return int(min(max(above, cliff), MAX_DIMENSION))

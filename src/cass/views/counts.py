@@ -11,6 +11,9 @@ from cass.runtime.linalg import nonzero
 # Samples with a larger share of zeros are sparse, however they are stored.
 SPARSE_SHARE = 0.85
 
+# No column counts for more of the totals, so that a few abundant ones cannot set the depth.
+MOST_SHARE = 0.01
+
 
 def is_sparse(samples: Matrix) -> bool:
     n_stored = np.count_nonzero(samples.data if sp.issparse(samples) else samples)
@@ -21,11 +24,12 @@ def is_sparse(samples: Matrix) -> bool:
 class CountWeights:
     """log(1 + x), times the column's inverse document frequency.
 
-    With a `total`, each sample is first scaled to sum to that.
+    With a `total`, each sample is first scaled to sum to that, with its columns weighted by `caps`.
     """
 
     rarities: Array
     total: float | None = None
+    caps: Array | None = None
 
     @classmethod
     def fit(cls, samples: Matrix) -> "CountWeights":
@@ -40,13 +44,16 @@ class CountWeights:
         else:
             occurrences = np.count_nonzero(counts, axis=0)
         small = np.quantile(present[:: len(present) // 10**5 + 1], 0.1) if len(present) else 1
-        total = float(np.quantile(_with_entries(samples, counts).sum(axis=1), 0.1) / small)
-        return cls(1 + np.log((1 + samples.shape[0]) / (1 + occurrences)), max(total, 1))
+        sums = (table := _with_entries(samples, counts)).sum(axis=0, dtype=float)
+        most = sums.sum() * max(MOST_SHARE, 2 / max(1, np.count_nonzero(sums)))
+        caps = np.minimum(1, most / nonzero(sums))
+        total = max(float(np.quantile(table @ caps, 0.1) / small), 1)
+        return cls(1 + np.log((1 + samples.shape[0]) / (1 + occurrences)), total, caps)
 
     def __call__(self, block: Matrix) -> Matrix:
         counts = _stored(block).clip(min=0).astype(float, copy=False)
         if self.total is not None:
-            factors = self.total / nonzero(_with_entries(block, counts).sum(axis=1))
+            factors = self.total / nonzero(_with_entries(block, counts) @ self.caps)
             sparse = sp.issparse(block)
             counts *= np.repeat(factors, np.diff(block.indptr)) if sparse else factors[:, None]
         rarities = self.rarities[block.indices] if sp.issparse(block) else self.rarities

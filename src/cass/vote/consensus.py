@@ -24,7 +24,9 @@ def consensus(cuts: Sequence[Array], weights: Array, n_clusters: int, power: flo
     places = np.array([cuts[i] for i in voters]).T
     columns = places + n_clusters * np.arange(len(voters))
     sizes = np.bincount(columns[places >= 0], minlength=n_clusters * len(voters))
-    scales = np.repeat(np.sqrt(weights[voters] / weights.max()), n_clusters) / sizes.clip(1) ** power
+    scales = (
+        np.repeat(np.sqrt(weights[voters] / weights.max()), n_clusters) / sizes.clip(1) ** power
+    )
     rows, columns = np.nonzero(places >= 0)[0], columns[places >= 0]
     indicators = sp.csr_array((scales[columns], (rows, columns)), (len(places), len(scales)))
     placed = np.diff(indicators.indptr) > 0

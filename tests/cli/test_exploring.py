@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import polars as pl
 import pytest
@@ -27,6 +29,14 @@ def test_corrections_give_what_the_library_gives_and_are_saved(run):
     assert (labels("new.csv") == result.labels).mean() > 0.9
 
 
+def test_one_verdict_is_in_the_summary_the_report_and_the_warning(run, tmp_path):
+    done = run(*FIT, "-k", "3", "--split", "0:9", "--split", "1:9", "--report", "page.html")
+    (headline,) = re.findall(r"Trust: +(The clusters are doubtful.*)", done.out)
+    assert done.err.count("doubtful") == done.err.count(headline) == 1
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert re.findall(r'class="verdict doubtful">(.*?)<', page)[0] == headline
+
+
 def test_an_alternative_is_listed_and_taken(run):
     first = run(*FIT, "-k", "5", "--json").json
     second = run(*FIT, "-k", "5", "--alternative", "1", "-o", "out.csv", "--json").json
@@ -50,6 +60,13 @@ def test_questions_are_answered_in_a_spreadsheet(run, table, tmp_path, separator
     assert found[:4].tolist() == [True, False, False, True]
 
 
+@pytest.mark.parametrize("answer", ["", "yes"])
+def test_asking_again_replaces_a_sheet_unless_it_holds_answers(run, tmp_path, answer):
+    (sheet := tmp_path / "ask.csv").write_text(text := f"first,second,same\n1,2,\n3,4,{answer}\n")
+    done = run(*FIT, "-k", "3", "--ask", "ask.csv")
+    assert ("holds answers" in done.err) == (sheet.read_text() == text) == bool(answer)
+
+
 def test_hints_may_name_samples_and_come_in_several_files(run, tmp_path):
     (tmp_path / "a.csv").write_text("first,second,same\ns2,s3,yes\n")
     (tmp_path / "b.csv").write_text("Same,First,Second\nyes,3,4\nno,5,2\n")
@@ -61,6 +78,12 @@ def test_a_workbook_of_questions_reads_back(run):
     pytest.importorskip("xlsxwriter")
     run(*FIT, "-k", "3", "--ask", "ask.xlsx")
     assert "has no answers" in run(*FIT, "-k", "3", "--hints", "ask.xlsx").err
+    book = pytest.importorskip("openpyxl").load_workbook("ask.xlsx")
+    for row, answer in enumerate([True, "No ", 0, 1], 2):
+        book.active.cell(row, 3, answer)
+    book.save("ask.xlsx")
+    done = run(*FIT, "-k", "3", "--hints", "ask.xlsx")
+    assert "2 together and 2 apart" in done.out
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,9 @@ SMOOTH = NOISE[:, :1] + 0.05 * NOISE
 
 def test_profiles_leave_out_what_is_missing_or_unplaced():
     data = np.array([[1, np.nan], [3, 4], [99, 99], [5, np.nan]])
-    profiles = cluster_profiles(data, np.array([0, 0, -1, 1]))
-    np.testing.assert_array_equal(profiles.mean, [[2, 4], [5, np.nan]])
-    np.testing.assert_array_equal(profiles.deviation, [[1, 0], [0, np.nan]])
+    mean, deviation = cluster_profiles(data, np.array([0, 0, -1, 1]))
+    np.testing.assert_array_equal(mean, [[2, 4], [5, np.nan]])
+    np.testing.assert_array_equal(deviation, [[1, 0], [0, np.nan]])
 
 
 @pytest.mark.parametrize(

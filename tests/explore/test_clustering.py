@@ -162,6 +162,13 @@ def test_a_level_at_the_wrong_count_is_trusted_less(five):
     assert five.at(9).trust < five.trust - 0.2
 
 
+def test_a_split_of_a_cluster_without_parts_is_trusted_less_and_only_there(five):
+    needless = five.split(0)
+    assert needless.trust < five.trust - 0.1
+    assert needless.confidence[five.labels == 0].mean() < 0.8
+    assert needless.confidence[five.labels > 0] == pytest.approx(five.confidence[five.labels > 0])
+
+
 def test_alternatives_differ_and_say_how():
     result = cass.cluster(load_wine(as_frame=True).data, 4)
     found = [result, *result.alternatives()]

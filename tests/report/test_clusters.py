@@ -1,9 +1,11 @@
 import numpy as np
+import pytest
+from scipy import sparse
 
 from cass.explain.descriptions import describe
 from cass.report import Partition
 from cass.report.classes import true_classes
-from cass.report.clusters import describe_clusters
+from cass.report.clusters import describe_clusters, support
 
 
 def cards(findings):
@@ -69,3 +71,9 @@ def test_pictures_that_went_through_an_encoder_have_no_mean(make_findings):
     assert cards(findings)[0].mean_picture
     findings.model.n_features_in_ = 384
     assert cards(findings)[0].mean_picture is None
+
+
+@pytest.mark.parametrize("kind", [np.array, sparse.csr_array])
+def test_links_count_by_where_they_lead(kind):
+    graph = kind([[0, 3, 0, 9], [3, 0, 1, 0], [0, 1, 0, 0], [9, 0, 0, 0]])
+    assert support(graph, np.array([0, 0, 1, -1])).tolist() == [3, 2, -1, 0]

@@ -9,7 +9,6 @@ from cass.cli import options
 from cass.cli.choices import add_settings
 from cass.cli.clusterer import check_parameters, make_clusterer
 from cass.cli.outputs import JOIN, check_outputs, own_columns, write_outputs
-from cass.cli.reading import SAMPLE_READING
 from cass.cli.samples import ENCODER, encode, read_samples
 from cass.cli.summaries import add_input, add_scores
 from cass.cli.terminal import Summary
@@ -31,7 +30,7 @@ _LABELS = options.Group(
 
 @options.command(
     *(options.SOURCE, _LABELS, options.TRUTH, options.OUTPUT, JOIN),
-    *(options.RUN, SAMPLE_READING, ENCODER, options.PARAMETERS),
+    *(options.RUN, options.SAMPLE_READING, ENCODER, options.PARAMETERS),
 )
 def classify(
     file: str, labels: str, n_steps: Any, method: str, truth: str, seed: int, n_jobs: int,
@@ -126,7 +125,7 @@ def _read(file: str, labels: str, truth: str | None) -> tuple["Dataset", Any]:
     if truth is None:
         return read_samples(file, truth=labels, partial_truth=True), None
     # While one column of labels is still among the features, rows do not have a picture's length.
-    given = SAMPLE_READING.given()
+    given = options.SAMPLE_READING.given()
     flat: dict[str, Any] = {"image_shape": None, "size": None} if "image_shape" in given else {}
     dataset = read_samples(file, truth=labels, partial_truth=True, **flat)
     scored = read_samples(file, truth=truth, **flat)

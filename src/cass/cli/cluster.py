@@ -9,7 +9,6 @@ from cass.cli import options
 from cass.cli.clusterer import check_parameters, make_clusterer
 from cass.cli.exploring import EXPLORING, N_QUESTIONS, Corrections, add_levels
 from cass.cli.outputs import JOIN, Writer, check_outputs, own_columns, write_outputs
-from cass.cli.reading import SAMPLE_READING
 from cass.cli.results import columns_of, evidence_writers
 from cass.cli.samples import ENCODER, encode, read_samples
 from cass.cli.summaries import add_clustering, add_distinctive, add_input
@@ -26,7 +25,7 @@ _STORING = options.Group(
 
 @options.command(
     *(options.SOURCE, options.COUNT, options.METHOD, options.TRUTH, options.OUTPUT, JOIN),
-    *(options.EVIDENCE, _STORING, EXPLORING, options.RUN, SAMPLE_READING, ENCODER),
+    *(options.EVIDENCE, _STORING, EXPLORING, options.RUN, options.SAMPLE_READING, ENCODER),
     options.PARAMETERS,
 )
 def cluster(
@@ -41,7 +40,7 @@ def cluster(
     summary = Summary(as_json)
     check_parameters(method)
     check_outputs()
-    earlier = like and cass.load_model(like.expanduser())
+    earlier: Any = like and cass.load_model(like.expanduser())
     dataset = read_samples(file, truth=truth)
     add_input(summary, dataset)
     from cass.explore.samples import Samples

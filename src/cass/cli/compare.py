@@ -10,7 +10,6 @@ import cass
 from cass.cli import options
 from cass.cli.clusterer import make_clusterer
 from cass.cli.outputs import check_outputs
-from cass.cli.reading import SAMPLE_READING
 from cass.cli.samples import ENCODER, encode, read_samples
 from cass.cli.summaries import add_input
 from cass.cli.terminal import Summary
@@ -22,8 +21,8 @@ if TYPE_CHECKING:
 
 _NAMES = (*METHODS, *PEER_NAMES)
 _TABLES = (".csv", ".tsv", ".xlsx", ".mat")
-_FORMATS = {"n_clusters": ".4g", "trust": ".2f", "seconds": ".2f", "agreement": ".2f"}
-_SCORE_FORMATS = {"accuracy": ".1%", "ari": ".3f", "nmi": ".3f"}
+_FORMATS = {"n_clusters": ".4g", "trust": ".2f", "seconds": ".2f", "agreement": "z.2f"}
+_SCORE_FORMATS = {"accuracy": ".1%", "ari": "z.3f", "nmi": ".3f"}
 
 _OWN = options.Group(
     options.option("--methods", metavar="NAME[,NAME]",
@@ -38,7 +37,7 @@ _OWN = options.Group(
 
 
 @options.command(
-    options.SOURCE, options.COUNT, options.TRUTH, _OWN, options.RUN, SAMPLE_READING, ENCODER
+    options.SOURCE, options.COUNT, options.TRUTH, _OWN, options.RUN, options.SAMPLE_READING, ENCODER
 )
 def compare(
     file: str, n_clusters: Any, truth: str | None, methods: str | None, seeds: int,

@@ -46,11 +46,14 @@ class Corrections:
 
     @classmethod
     def given(cls, summary: Summary, dataset: "Dataset") -> "Corrections":
-        """Call it before the fit, since it may refuse the hints."""
-        from cass.explore.sheet import read_hints
+        """Call it before the fit, since it may refuse a sheet."""
+        from cass.explore.sheet import has_answers, read_hints
         from cass.vote.hints import Hints
 
-        given, together, apart = click.get_current_context().params, [], []
+        given = click.get_current_context().params
+        together, apart = list[list[int]](), list[list[int]]()
+        if (ask := given["ask"]) and has_answers(ask.expanduser()):
+            raise ValueError(f"{ask} holds answers. Give it to --hints, and --ask a new file.")
         for path in given["hints"]:
             joined, parted = read_hints(Path(path), dataset)
             together, apart = together + joined, apart + parted

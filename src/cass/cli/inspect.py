@@ -7,12 +7,11 @@ from typing import Any
 import click
 
 from cass.cli import options
-from cass.cli.reading import SAMPLE_READING
 
 _MOST_GROUPS, _LONGEST_CELL = 30, 60
 
 
-@options.command(options.SOURCE, options.TRUTH, SAMPLE_READING)
+@options.command(options.SOURCE, options.TRUTH, options.SAMPLE_READING)
 @click.option("--json", "as_json", is_flag=True, help="Print it all as one JSON object.")
 def inspect(file: str, truth: str | None, as_json: bool, **_: Any) -> None:
     """Show how a file is read, and fit nothing.
@@ -21,7 +20,7 @@ def inspect(file: str, truth: str | None, as_json: bool, **_: Any) -> None:
     """
     from cass.read.inspection import inspect_file
 
-    facts = inspect_file(file, truth=truth, **SAMPLE_READING.given())
+    facts = inspect_file(file, truth=truth, **options.SAMPLE_READING.given())
     if as_json:
         click.echo(json.dumps(facts))
         return

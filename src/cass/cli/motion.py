@@ -8,7 +8,6 @@ import click
 import cass
 from cass.cli import options
 from cass.cli.outputs import check_outputs, write_outputs
-from cass.cli.reading import READING
 from cass.cli.results import columns_of, evidence_writers
 from cass.cli.summaries import add_clustering, add_input
 from cass.cli.terminal import Summary
@@ -32,7 +31,7 @@ _TRACK_TABLES = (".csv", ".tsv", ".xlsx")
 
 @options.command(
     *(options.SOURCE, options.COUNT, options.TRUTH, options.OUTPUT),
-    *(options.EVIDENCE, _OWN, options.RUN, READING),
+    *(options.EVIDENCE, _OWN, options.RUN, options.READING),
 )
 def motion(
     file: str, n_clusters: Any, truth: str | None, views: str, save_tracks: Path | None, seed: int,
@@ -54,7 +53,7 @@ def motion(
         dataset = cass.Dataset(film.sightings, sample_names=names, description=film.description)
         columns, stills = _first_sightings(film), film.stills
     else:
-        dataset = cass.load_tracks(file, truth=truth, **READING.given())
+        dataset = cass.load_tracks(file, truth=truth, **options.READING.given())
         columns, stills = {}, []
     add_input(summary, dataset)
     named = [name.strip() for name in views.split(",")]
@@ -72,7 +71,7 @@ def motion(
 
 
 def _track(summary: Summary, path: Path, truth: str | None) -> "Film":
-    for name in [*READING.given(), *(["truth"] if truth else [])]:
+    for name in [*options.READING.given(), *(["truth"] if truth else [])]:
         raise click.UsageError(f"--{name} applies to a file of tracks, not to a film.")
     require("cv2", extra="video", feature="Tracking a film")
     from cass.video.film import track_film

@@ -9,7 +9,6 @@ import click
 import cass
 from cass.cli import options
 from cass.cli.outputs import JOIN, check_outputs, own_columns, write_outputs
-from cass.cli.reading import SAMPLE_READING
 from cass.cli.samples import ENCODER, encode, read_samples
 from cass.cli.summaries import add_input, add_labels
 from cass.cli.terminal import Summary
@@ -33,7 +32,7 @@ class _Scene:
 
 
 @options.command(
-    _MODEL, options.SOURCE, options.TRUTH, options.OUTPUT, JOIN, SAMPLE_READING, ENCODER
+    _MODEL, options.SOURCE, options.TRUTH, options.OUTPUT, JOIN, options.SAMPLE_READING, ENCODER
 )
 def predict(model_file: str, file: str, truth: str, as_json: bool, **_: Any) -> None:
     """Place new samples in the clusters of a saved model.

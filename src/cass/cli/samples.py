@@ -10,7 +10,6 @@ import click
 
 import cass
 from cass.cli import options
-from cass.cli.reading import SAMPLE_READING
 from cass.cli.terminal import Summary
 
 if TYPE_CHECKING:
@@ -31,7 +30,7 @@ def read_samples(file: str, like: Mapping[str, Any] | None = None, **more: Any) 
     """Read the samples as the command's options say, unless `more` says otherwise."""
     from cass.read import input_files
 
-    reading = SAMPLE_READING.given() | more
+    reading = options.SAMPLE_READING.given() | more
     folder = Path(file).expanduser()
     is_embedded = _encoder() or "encoder" in (like or {})
     # A folder of tables, such as 10x's, is made of several input files.

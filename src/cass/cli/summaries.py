@@ -60,7 +60,7 @@ def add_labels(summary: Summary, labels: "Array", n_clusters: int, truth: "Array
 
 
 def add_scores(summary: Summary, scores: "Scores", among: str) -> None:
-    line = f"{100 * scores.accuracy:.1f} %{among}; ARI {scores.ari:.3f}, NMI {scores.nmi:.3f}"
+    line = f"{100 * scores.accuracy:.1f} %{among}; ARI {scores.ari:z.3f}, NMI {scores.nmi:.3f}"
     summary.add("Accuracy", line, **scores._asdict())
 
 

@@ -11,6 +11,7 @@ from cass.explain import distinctive
 from cass.explain.distinctive import Lead, errors_for, leading_columns
 from cass.explain.feature import Feature, Share, Spread
 from cass.explain.profiles import range_title
+from cass.prepare.rows import dense
 from cass.runtime.arrays import Array, Matrix
 
 MAX_CATEGORIES = 4
@@ -118,8 +119,7 @@ class Comparison:
 
         def feature(label: int, lead: Lead) -> Feature:
             first, last = lead.span[0], lead.span[-1]
-            block = values[:, first : last + 1]
-            block = block.toarray() if sparse.issparse(block) else block
+            block = dense(values[:, first : last + 1])
             n_seen = np.isfinite(block).sum(axis=1)
             column = np.nansum(block, axis=1, dtype=float) / np.maximum(n_seen, 1)
             sides = [(n_seen > 0) & side for side in (self.labels == label, self.labels != label)]

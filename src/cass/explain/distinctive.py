@@ -7,13 +7,13 @@ the two is the feature's effect.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.special import ndtri
 
-from cass.explain.moments import Moments, cluster_moments
 from cass.runtime.arrays import Array, Matrix
 
 MAX_FEATURES = 10
@@ -42,6 +42,21 @@ class Lead(NamedTuple):
     difference: str
     column: int
     span: range
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Each field is clusters × features, and counts observed values only.
+
+    `scatter` is the mean distance of the values from their centre. The centre is the mean, or
+    zero where most values are zero, so that a feature that is merely present more often in one
+    cluster does not count as spread more widely too.
+    """
+
+    count: Array
+    mean: Array
+    variance: Array
+    scatter: Array
 
 
 def errors_for(n_features: int) -> float:
@@ -101,8 +116,29 @@ def _effect_blocks(
 ) -> Iterator[tuple[int, Array]]:
     step = max(_BLOCK_VALUES // max(n_clusters if sparse.issparse(values) else len(labels), 1), 1)
     for start in range(0, values.shape[1], step):
-        moments = cluster_moments(values[:, start : start + step], labels, n_clusters)
+        moments = _moments(values[:, start : start + step], labels, n_clusters)
         yield start, _effects(moments, n_errors)
+
+
+def _moments(values: Matrix, labels: Array, n_clusters: int) -> Moments:
+    """Summarise dense or sparse `values`, whose rows all have a label from 0. NaN is left out."""
+    entries = sparse.coo_array(values)  # Zeros are never listed; they are counted instead.
+    shape = (n_clusters, values.shape[1])
+    cells, listed = np.ravel_multi_index((labels[entries.row], entries.col), shape), entries.data
+
+    def total(terms: Array | None = None) -> Array:
+        return np.bincount(cells, terms, minlength=shape[0] * shape[1])
+
+    n_zeros = np.repeat(np.bincount(labels, minlength=n_clusters), shape[1]) - total()
+    observed = ~np.isnan(listed)
+    cells, listed = cells[observed], listed[observed].astype(float)
+    count = n_zeros + total()
+    divisor = np.maximum(count, 1)
+    mean = total(listed) / divisor
+    variance = (total((listed - mean[cells]) ** 2) + n_zeros * mean**2) / divisor
+    centre = np.where(2 * n_zeros > count, 0, mean)
+    scatter = (total(np.abs(listed - centre[cells])) + n_zeros * np.abs(centre)) / divisor
+    return Moments(*(each.reshape(shape) for each in (count, mean, variance, scatter)))
 
 
 def _effects(own: Moments, n_errors: float) -> Array:

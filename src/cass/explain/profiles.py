@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from cass.explain.sampling import clustered_rows
+from cass.prepare.rows import dense
 from cass.runtime.arrays import Array, Matrix
 
 # Fewer features than this make no curve.
@@ -19,24 +19,15 @@ MIN_CORRELATION = 0.9
 _POSITION = re.compile(r"(\D*?)(-?\d+(?:[.,]\d+)?)(\D*)")
 
 
-@dataclass(frozen=True)
-class Profiles:
-    """`mean` and the standard `deviation` are clusters × features, NaN where nothing was seen."""
-
-    mean: Array
-    deviation: Array
-
-
-def cluster_profiles(data: Matrix, labels: Array) -> Profiles:
-    """The mean and the standard deviation of each feature in each cluster."""
+def cluster_profiles(data: Matrix, labels: Array) -> tuple[Array, Array]:
+    """Clusters × features: the means and the standard deviations, NaN where nothing was seen."""
     values, kept = clustered_rows(data, labels)
     mean, deviation = np.full((2, labels.max() + 1, data.shape[1]), np.nan)
     for label in np.unique(kept):
-        members = values[kept == label]
-        seen = np.ma.masked_invalid(members.toarray() if sparse.issparse(members) else members)
+        seen = np.ma.masked_invalid(dense(values[kept == label]))
         mean[label] = seen.mean(axis=0, dtype=float).filled(np.nan)
         deviation[label] = seen.std(axis=0, dtype=float).filled(np.nan)
-    return Profiles(mean, deviation)
+    return mean, deviation
 
 
 def spectral_axis(

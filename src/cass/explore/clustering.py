@@ -33,7 +33,7 @@ from cass.vote.numbering import granted, renamed
 from cass.vote.verdict import Verdict
 
 if TYPE_CHECKING:
-    from cass import report
+    import cass.report
 
 SMALLEST_LEVEL = 5  # samples a cluster, on average, in a level that the report offers unasked
 
@@ -325,7 +325,9 @@ class Clustering:
             lines.append(f"{telling.renumbering(forerunners, earlier.n_clusters)}.")
         return lines
 
-    def _others(self, levels: "Sequence[Clustering] | None" = None) -> "list[report.Partition]":
+    def _others(
+        self, levels: "Sequence[Clustering] | None" = None
+    ) -> "list[cass.report.Partition]":
         """What the report lets a reader switch to."""
         from cass import report
 

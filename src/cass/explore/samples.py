@@ -118,7 +118,7 @@ def _table(dataset: Dataset, model: SubspaceClusterer) -> Dataset:
             levels = pl.Series(name, [*map(str, values), None], pl.String)
             columns.append(levels.gather(codes % len(levels)).cast(pl.Categorical))
         elif any(each.name == name for each in encoding.columns):
-            values = Numbers(name).read(column(frame, place))
-            columns.append(pl.Series(name, values, nan_to_null=True))
+            cells = Numbers(name).read(column(frame, place))
+            columns.append(pl.Series(name, cells, nan_to_null=True))
     table = pl.DataFrame(columns)
     return replace(dataset, data=table, feature_names=table.columns)

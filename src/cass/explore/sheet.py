@@ -75,6 +75,15 @@ def read_hints(path: Path, dataset: Dataset) -> tuple[list[list[int]], list[list
     return pairs[True], pairs[False]
 
 
+def has_answers(path: Path) -> bool:
+    """Whether this is a sheet that someone has begun to fill in."""
+    try:
+        table = _table(path)
+        return any(table.text(table.require(ANSWER, "--ask")))
+    except (OSError, ValueError):
+        return False
+
+
 def _table(path: Path) -> Table:
     source, found = identify(open_source(path))
     if found.family != "tables":

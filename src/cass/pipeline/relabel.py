@@ -41,7 +41,7 @@ def relabel(
     partition = describe(study, view, own, ballot, old.blanks, full=full)
     predictor = replace(partition.predictor, threshold=old.threshold)
 
-    parts = source.map(partial(_score, predictor, labels, smoothed, (places < 0).any()))
+    parts = source.map(partial(_score, predictor, labels, smoothed, bool((places < 0).any())))
     scores, sure, is_blank = map(np.concatenate, zip(*parts, strict=True))
     sure[places >= 0] = partition.confidence[places[places >= 0]]
     placing = Placing(labels, scores, np.where(labels >= 0, sure, 0), is_blank)

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from cass.explain.descriptions import Descriptions
 from cass.explain.feature import Feature
-from cass.explain.links import support
 from cass.explain.profiles import cluster_profiles
 from cass.explain.sampling import Indices
 from cass.plot._colours import cluster_colour
 from cass.report.classes import Classes
 from cass.report.findings import Findings, Partition
 from cass.report.pictures import THUMBNAIL_SIZE, thumbnail_uri
-from cass.runtime.arrays import Array
+from cass.runtime.arrays import Array, Matrix
 
 # These bound the page: the clusters with a card, the pixels of all the cards' thumbnails together,
 # and the clusters in the table that follows.
@@ -66,7 +66,7 @@ def describe_clusters(
     side = min(THUMBNAIL_SIZE, int(math.sqrt(room * THUMBNAIL_PIXELS / n_thumbnails)))
     links = support(findings.model.affinity_matrix_, labels)
     shape, images, texts = findings.image_shape, findings.images, findings.dataset.texts
-    means = cluster_profiles(findings.dataset.data, labels).mean if shape and largest else None
+    means = cluster_profiles(findings.dataset.data, labels)[0] if shape and largest else None
 
     def example(row: int) -> Example:
         thumbnail = None if images is None else thumbnail_uri(images[row], side)
@@ -104,3 +104,18 @@ def _main_class(members: Indices, classes: Classes) -> tuple[str, float] | None:
     of_members = classes.of_sample[members]
     counts = np.bincount(of_members[of_members >= 0])
     return (classes.names[counts.argmax()], counts.max() / counts.sum()) if len(counts) else None
+
+
+def support(affinity: Matrix, labels: Array) -> Array:
+    """The weight of each sample's links inside its cluster, less that of its links to others.
+
+    Samples labelled -1 take no part.
+    """
+    n, placed = len(labels), np.flatnonzero(labels >= 0)
+    members = sparse.csr_array(
+        (np.ones(len(placed)), (placed, labels[placed])), (n, labels.max() + 2)
+    )
+    to_clusters = sparse.coo_array(abs(affinity) @ members)
+    own = labels[to_clusters.row]
+    signs = np.where(own == to_clusters.col, 1, -1) * (own >= 0)
+    return np.bincount(to_clusters.row, to_clusters.data * signs, n)

@@ -23,8 +23,7 @@ def describe_curves(
         return None
     n_points = min(len(axis), MAX_POINTS_EACH, int(room * MAX_POINTS) // len(clusters))
     shown = np.linspace(0, len(axis) - 1, n_points).round().astype(int)
-    profiles = cluster_profiles(dataset.data, labels)
-    mean, deviation = profiles.mean[:, shown], profiles.deviation[:, shown]
+    mean, deviation = (each[:, shown] for each in cluster_profiles(dataset.data, labels))
     sizes = np.bincount(labels[labels >= 0])
     overall = np.ma.filled(np.ma.average(np.ma.masked_invalid(mean), 0, sizes), np.nan)
     return {

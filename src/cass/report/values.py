@@ -8,6 +8,7 @@ from scipy import sparse
 
 from cass.explain.descriptions import Descriptions, feature_names
 from cass.explain.sampling import Indices, take_rows
+from cass.prepare.rows import dense
 from cass.read import Dataset
 from cass.read.streaming import blocks
 from cass.report.wording import shortened
@@ -40,9 +41,7 @@ def own_values(
     else:
         telling = {each.name for features in descriptions.clusters for each in features}
         shown = sorted(sorted(range(len(names)), key=lambda j: names[j] not in telling)[:width])
-    tables = (
-        part[:, shown].toarray() if sparse.issparse(part) else part[:, shown] for part in parts
-    )
+    tables = (dense(part[:, shown]) for part in parts)
     lists = (each.rows() if isinstance(each, pl.DataFrame) else each.tolist() for each in tables)
     return {
         "names": [shortened(names[j]) for j in shown],

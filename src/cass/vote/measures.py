@@ -29,9 +29,7 @@ def measure(task: Task, cuts: Sequence[Cut], table: "RankedTable | None") -> lis
     """`table` is given if the samples are one, with few-valued columns."""
     view, steady = task.view, stability(cuts)
     gaps = [graph.eigengap(task.n_clusters) for graph in task.graphs]
-    # So many copies of one sample would have been all of each other's neighbours.
-    sizes = np.bincount(view.copies.group)
-    loops = np.where(sizes > N_CANDIDATES, sizes, 0) * task.graphs[0].links.sum() / len(sizes)
+    loops = loops_of(task.graphs[0], view.copies.group)
 
     def of(cut: Cut) -> Measures:
         labels, (leak, modularity) = (
@@ -63,6 +61,12 @@ def fullness(labels: Array, n_clusters: int) -> float:
     sizes = np.maximum(np.bincount(labels[labels >= 0], minlength=n_clusters), 1)
     shortfalls = np.minimum(1, sizes / (TINY_SHARE * len(labels) / n_clusters))
     return max(float(np.prod(shortfalls)), 1e-100)
+
+
+def loops_of(graph: Graph, nodes: Array) -> Array:
+    """Very many copies of one sample would have been all of each other's neighbours."""
+    sizes = np.bincount(nodes)
+    return np.asarray(np.where(sizes > N_CANDIDATES, sizes, 0) * graph.links.sum() / len(sizes))
 
 
 def crossing(graph: Graph, cut: Cut, loops: Array) -> tuple[float, float]:

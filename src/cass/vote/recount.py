@@ -7,12 +7,13 @@ import numpy as np
 from cass.cuts.spectral import SPECTRAL, cut_graph
 from cass.cuts.way import Cut
 from cass.graphs.graph import Graph
-from cass.runtime.arrays import Array
+from cass.graphs.spectrum import Spectrum
+from cass.runtime.arrays import Array, Matrix
 from cass.runtime.parallel import map_blocks
 from cass.vote.ballot import Ballot, ViewGraph
 from cass.vote.candidate import Candidate
 from cass.vote.levels import split
-from cass.vote.measures import crossing
+from cass.vote.measures import crossing, loops_of
 from cass.vote.neighbourhood import Neighbourhood
 from cass.vote.numbering import overlaps, partners, renamed
 
@@ -25,14 +26,11 @@ def recut(ballot: Ballot, count: int) -> Ballot:
 
     def cut(view: ViewGraph) -> list[Candidate]:
         graph = Graph.of(view.links, count, min(_FRAGMENT, view.links.shape[0] / (2 * count)))
-        first, found = firsts[view.trial], []
-        for way in SPECTRAL:
-            labels = cut_graph(graph, count, 0, soft=way == SPECTRAL[1])
-            leak, modularity = crossing(graph, Cut(way, labels), np.zeros(len(labels)))
-            measures = replace(first.measures, leak=leak, modularity=modularity)
-            labels = labels.astype("i4")[view.nodes]
-            found.append(replace(first, labels=labels, way=way, measures=measures))
-        return found
+        cuts = {way: cut_graph(graph, count, 0, soft=way == SPECTRAL[1]) for way in SPECTRAL}
+        return [
+            _changed(replace(firsts[view.trial], way=way), labels.astype("i4")[view.nodes], view)
+            for way, labels in cuts.items()
+        ]
 
     candidates = [each for pair in map_blocks(cut, ballot.graphs) for each in pair]
     shares = weights[[each.trial for each in candidates]]
@@ -46,17 +44,29 @@ def merged(ballot: Ballot, labels: Array, numbers: Array) -> Ballot:
 
 
 def divided(ballot: Ballot, near: Neighbourhood, labels: Array, label: int, into: int) -> Ballot:
-    """Every cut divides that cluster too, as the graph of its own view would."""
+    """Every cut divides that cluster too, as half of the links of its own view would.
+
+    The two halves disagree if the cluster has no parts, and that lowers the trust in the split.
+    """
     members, count, own = np.flatnonzero(labels == label), int(labels.max()) + 1, {}
     for graph in ballot.graphs:
         if len(np.unique(graph.nodes[members])) >= into:
             alone = Neighbourhood.of(replace(ballot, graphs=[graph]), near.points, near.signed)
-            own[graph.trial] = split(alone, labels, label, into)[members]
+            halves = (replace(alone, links=links) for links in _dealt(alone.links))
+            own[graph.trial] = [split(half, labels, label, into)[members] for half in halves]
     cuts = _aligned(ballot, labels)
-    for each, cut in zip(ballot.candidates, cuts, strict=True):
-        found = own.get(each.trial, own[ballot.graphs[0].trial])
+    for turn, (each, cut) in enumerate(zip(ballot.candidates, cuts, strict=True)):
+        found = own.get(each.trial, own[ballot.graphs[0].trial])[turn % 2]
         cut[members] = np.where(cut[members] == label, found, cut[members])
     return _with_cuts(ballot, cuts, count + into - 1)
+
+
+def _dealt(links: Matrix) -> tuple[Matrix, Matrix]:
+    """Two graphs, which each have a random half of the links."""
+    draws, first = np.random.default_rng(0).random(links.shape[0]), links.tocoo(copy=True)
+    first.data *= (draws[first.row] + draws[first.col]) % 1 < 0.5
+    first.eliminate_zeros()
+    return first.tocsr(), links - first
 
 
 def _aligned(ballot: Ballot, labels: Array) -> list[Array]:
@@ -70,6 +80,18 @@ def _aligned(ballot: Ballot, labels: Array) -> list[Array]:
 
 
 def _with_cuts(ballot: Ballot, cuts: list[Array], count: int) -> Ballot:
-    pairs = zip(ballot.candidates, cuts, strict=True)
-    candidates = [replace(each, labels=cut) for each, cut in pairs]
+    views = {view.trial: view for view in ballot.graphs}
+    candidates = [
+        _changed(each, cut, views.get(each.trial, ballot.graphs[0]))
+        for each, cut in zip(ballot.candidates, cuts, strict=True)
+    ]
     return replace(ballot, candidates=candidates, n_clusters=count)
+
+
+def _changed(candidate: Candidate, labels: Array, view: ViewGraph) -> Candidate:
+    """With these labels, and their measures on the view's graph."""
+    by_node = labels[np.unique(view.nodes, return_index=True)[1]]
+    graph = Graph(view.links, Spectrum(np.zeros(0), np.zeros(0)))  # Only its links count.
+    leak, modularity = crossing(graph, Cut(candidate.way, by_node), loops_of(graph, view.nodes))
+    measures = replace(candidate.measures, leak=leak, modularity=modularity)
+    return replace(candidate, labels=labels, measures=measures)

@@ -34,4 +34,4 @@ def agreed(cuts: Array, weights: Array) -> Array:
 
 def _likelihoods(cuts: Array, hints: Hints, places: Array) -> Array:
     errors = hints.broken_by(cuts[:, places]).sum(axis=1)
-    return np.exp(np.maximum(-PENALTY * (errors - errors.min()), -200))
+    return np.asarray(np.exp(np.maximum(-PENALTY * (errors - errors.min()), -200)))

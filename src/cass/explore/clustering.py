@@ -33,7 +33,7 @@ from cass.vote.numbering import granted, renamed
 from cass.vote.verdict import Verdict
 
 if TYPE_CHECKING:
-    import cass.report
+    from cass.report import Partition as Shown
 
 SMALLEST_LEVEL = 5  # samples a cluster, on average, in a level that the report offers unasked
 
@@ -327,9 +327,9 @@ class Clustering:
 
     def _others(
         self, levels: "Sequence[Clustering] | None" = None
-    ) -> "list[cass.report.Partition]":
+    ) -> "list[Shown]":
         """What the report lets a reader switch to."""
-        from cass import report
+        from cass.report import Partition as Shown
 
         count, others = self._partition.count, []
         if levels is None:
@@ -342,7 +342,7 @@ class Clustering:
             line = "joins clusters of the result" if k < count else "divides clusters of the result"
             others += [(counted(k, "cluster"), line, each)] * (k != count)
         return [
-            report.Partition(name, line, each.labels, each.confidence, each._verdict)
+            Shown(name, line, each.labels, each.confidence, each._verdict)
             for name, line, each in others
         ]
 

@@ -24,7 +24,8 @@ def parameters(name, function):
 def python_surface():
     for name in cass.__all__:
         member = getattr(cass, name)
-        yield from parameters(name, member)
+        is_warning = isinstance(member, type) and issubclass(member, Warning)
+        yield from [name] if is_warning else parameters(name, member)
         ours = [
             kind for kind in getattr(member, "__mro__", ()) if kind.__module__.startswith("cass")
         ]
@@ -47,6 +48,7 @@ def fitted_surface():
         cass.MotionSegmentation(),
         cass.RandomWalkClassifier(),
         cass.TraceLasso(),
+        cass.TraceLassoClassifier(),
     ):
         fitted = (key for key in vars(model.fit(X, y)) if key.endswith("_") and key[0] != "_")
         yield from (f"{type(model).__name__}.{key}" for key in fitted)

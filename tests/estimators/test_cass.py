@@ -164,7 +164,7 @@ def test_faces_with_missing_pixels(yale_b):
     )
 
 
-@pytest.mark.filterwarnings("ignore:The clusters are weak")
+@pytest.mark.filterwarnings("ignore:The clusters are doubtful")
 def test_the_absolute_loss_withstands_gross_errors():
     X, truth = make_subspaces(5, n_samples=60, n_features=100, noise=0.05, random_state=0)
     rng = np.random.default_rng(0)

@@ -164,3 +164,12 @@ def test_an_anndata_is_sent_to_cluster():
     adata = pytest.importorskip("anndata").AnnData(np.eye(3))
     with pytest.raises(TypeError, match=r"AnnData.*cass\.cluster"):
         CASS(2).fit(adata)
+
+
+@pytest.mark.filterwarnings("ignore:The clusters are doubtful")
+def test_a_few_telling_columns_among_many_that_say_nothing():
+    rng, truth = np.random.default_rng(0), np.arange(600) % 3
+    levels = rng.integers(4, size=(600, 50))
+    levels[:, :8] = np.where(rng.random((600, 8)) < 0.7, truth[:, None], levels[:, :8])
+    table = pd.DataFrame(np.array(list("abcd"))[levels]).rename(columns=str)
+    assert clustering_accuracy(truth, CASS(3, random_state=0).fit_predict(table)) >= 0.95

@@ -21,7 +21,6 @@ import cass
 from cass.estimators.names import METHODS, method_class
 
 U, TRUTH = cass.make_subspaces(4, n_samples=50, n_features=30, noise=0.02, random_state=0)
-RNG = np.random.default_rng(0)
 THIRTY = np.repeat(np.arange(200), 30)
 
 
@@ -102,7 +101,7 @@ def test_rotating_scaling_and_shuffling_keep_a_clear_partition(method, seed, exp
 @pytest.mark.filterwarnings("ignore:The clusters are doubtful")
 def test_the_seed_settles_even_an_unclear_partition(method):
     X, _ = cass.make_subspaces(5, n_samples=120, n_features=9, dimension=6, random_state=0)
-    labels, order = method(5, n_jobs=1).fit_predict(X), RNG.permutation(len(X))
+    labels, order = method(5, n_jobs=1).fit_predict(X), np.random.default_rng(0).permutation(len(X))
     np.testing.assert_array_equal(method(5, n_jobs=2).fit_predict(X), labels)
     assert_right(method(5).fit_predict(X[order]), labels[order])
 
@@ -111,9 +110,9 @@ def test_the_seed_settles_even_an_unclear_partition(method):
     "copies",
     [
         U[THIRTY],
-        U[THIRTY] + 1e-6 * RNG.normal(size=(6000, 30)),
-        U[THIRTY] + 3e-4 * RNG.normal(size=(6000, 30)),
-        U[THIRTY] * RNG.choice([-3, -1, 0.01, 7], (6000, 1)),
+        U[THIRTY] + 1e-6 * np.random.default_rng(0).normal(size=(6000, 30)),
+        U[THIRTY] + 3e-4 * np.random.default_rng(0).normal(size=(6000, 30)),
+        U[THIRTY] * np.random.default_rng(0).choice([-3, -1, 0.01, 7], (6000, 1)),
     ],
     ids=["exact", "jitter", "measured again", "scaled and negated"],
 )
@@ -133,7 +132,9 @@ def test_one_sample_with_many_copies_stays_in_its_cluster(method):
 )
 def test_lines_without_noise_are_clusters_and_not_copies(method, dimension, n_features):
     X, truth = cass.make_subspaces(3, dimension=dimension, n_features=n_features, random_state=1)
-    assert_right(method(3).fit_predict(X * RNG.uniform(0.1, 2, (150, 1))), truth)
+    assert_right(
+        method(3).fit_predict(X * np.random.default_rng(0).uniform(0.1, 2, (150, 1))), truth
+    )
 
 
 @pytest.mark.parametrize("nothing", [0, np.nan])
@@ -170,13 +171,17 @@ def test_small_problems(method, n_samples, n_clusters):
 
 
 def test_one_feature(method):
-    values = np.r_[RNG.normal(-5, 0.3, 30), RNG.normal(5, 0.3, 30)]
+    values = np.random.default_rng(0).normal(np.repeat([-5, 5], 30), 0.3)
     assert_right(method(2).fit_predict(values[:, None]), np.repeat([0, 1], 30))
 
 
 def test_lopsided_clusters(method):
     X, truth = cass.make_subspaces(2, n_samples=[500, 15], noise=0.02, random_state=0)
-    assert_right(method(2).fit_predict(X), truth)
+    model = method(2)
+    with warnings.catch_warnings():
+        if not isinstance(model, cass.CASS):  # Some of a rival's graphs miss the small one.
+            warnings.filterwarnings("ignore", "The clusters are doubtful")
+        assert_right(model.fit_predict(X), truth)
 
 
 def test_too_few_distinct_samples_are_counted(method):
@@ -186,7 +191,7 @@ def test_too_few_distinct_samples_are_counted(method):
 
 def test_structureless_data_get_labels_and_a_warning(method):
     with pytest.warns(UserWarning, match="clusters are doubtful"):
-        assert len(set(method().fit_predict(RNG.normal(size=(500, 30))))) == 4
+        assert len(set(method().fit_predict(np.random.default_rng(0).normal(size=(500, 30))))) == 4
 
 
 def test_faces_get_no_warning(method, yale_b):
@@ -239,7 +244,10 @@ def test_a_bad_parameter_is_named(method, options):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")  # Its data have no subspace structure.
 def test_check_estimator(method):
-    results = check_estimator(method(3, random_state=None), on_fail=None)
+    reason = "It takes any estimator with predict_proba for a classifier."
+    expected = {f"check_estimator_sparse_{kind}": reason for kind in ("array", "matrix")}
+    model = method(3, random_state=None)
+    results = check_estimator(model, expected_failed_checks=expected, on_fail=None)
     assert len(results) > 40
     assert [(r["check_name"], r["exception"]) for r in results if r["status"] == "failed"] == []
 
@@ -258,3 +266,14 @@ def test_clone_pickle_pipeline_and_grid_search(method):
     best = pickle.loads(pickle.dumps(search.fit(U, TRUTH).best_estimator_))
     assert search.best_score_ == 1
     assert list(best.transform(U).columns) == [f"{name}{i}" for i in range(4)]
+
+
+@pytest.mark.filterwarnings("ignore::cass.ClusteringWarning")
+@pytest.mark.parametrize("layout", ["csr", "csc", "coo", "lil", "dok", "bsr", "dia"])
+def test_every_sparse_layout_is_fitted_and_placed(method, layout):
+    X = np.random.default_rng(0).random((40, 3))
+    X[X < 0.6] = 0
+    model = method(3).fit(sp.csr_array(X).asformat(layout))
+    chances = model.predict_proba(sp.csr_matrix(X).asformat(layout))
+    np.testing.assert_allclose(chances, model.predict_proba(X), atol=1e-5)
+    assert chances.shape == (40, 3)

@@ -116,8 +116,7 @@ def test_bad_input_is_named(model, y, message):
         model.fit(X, y)
 
 
-@pytest.mark.filterwarnings("ignore:.*(clusters are weak|are empty|No label reaches|tells only)")
-@pytest.mark.filterwarnings("ignore:The cuts disagree")  # The checks fit noise.
+@pytest.mark.filterwarnings("ignore::cass.ClusteringWarning")  # The checks fit noise.
 @parametrize_with_checks(
     [RandomWalkClassifier()],
     expected_failed_checks=lambda _: {

@@ -5,9 +5,8 @@ from sklearn.utils.estimator_checks import check_estimator
 
 from cass import TraceLasso, trace_lasso
 
-RNG = np.random.default_rng(0)
-X = RNG.normal(size=(40, 8)) + 3
-Y = X[:, 0] - 2 * X[:, 1] + 10 + 0.1 * RNG.normal(size=40)
+X = np.random.default_rng(0).normal(size=(40, 8)) + 3
+Y = X[:, 0] - 2 * X[:, 1] + 10 + 0.1 * np.random.default_rng(1).normal(size=40)
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")

@@ -49,7 +49,7 @@ def test_a_second_routine_takes_over_from_lapack(monkeypatch):
     def fail(*args, **kwargs):
         raise np.linalg.LinAlgError
 
-    monkeypatch.setattr(spectrum.scipy.linalg, "eigh", fail)
+    monkeypatch.setattr("scipy.linalg.eigh", fail)
     check(graph([30, 20], 1), 3)
 
 

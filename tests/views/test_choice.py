@@ -73,8 +73,10 @@ def test_transformers_join_the_vote_and_are_left_unfitted(tmp_path):
 
 
 def test_transformers_of_one_kind_get_names_of_their_own():
-    model = CASS(3, views=[StandardScaler(), StandardScaler(with_std=False)]).fit(BLOBS[:, :2])
-    assert set(model.view_weights_) <= {"StandardScaler", "StandardScaler 2"}
+    views = [StandardScaler(), StandardScaler(with_std=False)]
+    with pytest.warns(cass.ClusteringWarning):  # On noise the first cannot settle the matter.
+        model = CASS(2, views=views, random_state=0).fit(np.random.default_rng(0).random((200, 8)))
+    assert set(model.view_weights_) == {"StandardScaler", "StandardScaler 2"}
 
 
 @pytest.mark.parametrize(

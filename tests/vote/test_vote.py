@@ -7,13 +7,13 @@ from cass.vote.agreement import agreement
 from cass.vote.consensus import consensus
 from cass.vote.measures import fullness
 
-RNG = np.random.default_rng(0)
 TRUTH = np.repeat([0, 1, 2, 3], [100, 80, 60, 10])
 
 
-def spoiled(share):
-    wrong = np.where(RNG.random(250) < share, RNG.integers(4, size=250), TRUTH)
-    return RNG.permutation(4)[wrong]
+def spoiled(share, seed=0):
+    rng = np.random.default_rng(seed)
+    wrong = np.where(rng.random(250) < share, rng.integers(4, size=250), TRUTH)
+    return rng.permutation(4)[wrong]
 
 
 def test_agreement_is_the_adjusted_rand_index_of_what_both_place():
@@ -23,7 +23,7 @@ def test_agreement_is_the_adjusted_rand_index_of_what_both_place():
 
 
 def test_independent_errors_are_outvoted():
-    cuts = [spoiled(0.1) for _ in range(9)]
+    cuts = [spoiled(0.1, seed) for seed in range(9)]
     assert clustering_accuracy(TRUTH, consensus(cuts, np.ones(9), 4)) == 1
 
 

@@ -16,7 +16,7 @@ from cass.runtime.progress import report
 
 # alpha="auto", as a share of the error at Z = 0 for each dimension. Below 1, Z cannot be 0. The
 # first is best on faces and digits, and the second keeps the small clusters of clean data.
-LEVELS = (0.7, 0.1)
+LEVELS = (0.7, 0.05)
 
 # ADMM's step times alpha. From 0.3 to 1 faces, tracks and subspaces take 10 to 40 iterations.
 STEP = 0.5

@@ -119,7 +119,7 @@ class SubspaceClusterer(ClusterMixin, NewSamplesMixin, EstimatorWithScheduler, A
 
     def __getattr__(self, name: str) -> Any:
         if name in _EXPANDED and "_expansion" in vars(self):
-            return vars(self).setdefault(name, getattr(self._expansion, name.rstrip("_")))
+            return self.__dict__.setdefault(name, getattr(self._expansion, name.rstrip("_")))
         return object.__getattribute__(self, name)  # It raises the usual error.
 
     @property
@@ -228,7 +228,7 @@ class SubspaceClusterer(ClusterMixin, NewSamplesMixin, EstimatorWithScheduler, A
             vote.dual_gaps,
         )
         for name in _EXPANDED:
-            vars(self).pop(name, None)
+            self.__dict__.pop(name, None)
             if not result.sampled:
                 getattr(self, name)
         self.eigenvalues_ = graph.spectrum.values[: n_clusters + SPARE_EIGENVALUES]

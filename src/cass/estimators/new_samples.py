@@ -44,7 +44,8 @@ class NewSamplesMixin(ClassNamePrefixFeaturesOutMixin, TransformerMixin):  # typ
         if (baseline := self._predictor.baseline) is not None:
             names = getattr(self, "feature_names_in_", range(self.n_features_in_))
             names = self._encoding.names if self._encoding else list(names)
-            if doubt := baseline.doubt(sum(counts), names, affine=self._predictor.space.affine):
+            totals, affine = np.sum(counts, axis=0), self._predictor.space.affine
+            if doubt := baseline.doubt(totals, names, affine=affine):
                 warnings.warn(doubt, ClusteringWarning, stacklevel=2)
         return np.concatenate(labels)
 

@@ -17,7 +17,7 @@ from cass.runtime.arrays import Array, Matrix
 from cass.runtime.memory import check_fits
 
 N_COMPONENTS = 100
-MIXED_UNITS = 10  # A table is standardised if a column has this many times the median spread.
+MIXED_UNITS = 3  # A table is standardised if a column has this many times the median spread.
 
 
 def kmeans(X: Matrix, n_clusters: int, seed: int) -> Array:

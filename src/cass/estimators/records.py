@@ -83,8 +83,9 @@ def rebuild(flat: Any, arrays: dict[str, Array]) -> Any:
             return {key: rebuild(item, arrays) for key, item in items.items()}
         case {"tuple": items}:
             return tuple(rebuild(items, arrays))
-        case {"record": "Linear", "fields": {"say": prior, "features": _, **parts}}:  # format 2
-            return Linear(**parts, prior=prior)
+        case {"record": "Linear", "fields": {"say": prior}}:  # format 2
+            names = ("whitening", "n_components", "affine", "normalize", "entrywise")
+            return Linear(**{name: flat["fields"][name] for name in names}, prior=prior)
         case {"record": name, "fields": parts}:
             return _RECORDS[name](**{key: rebuild(part, arrays) for key, part in parts.items()})
         case list():

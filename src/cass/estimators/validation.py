@@ -97,7 +97,7 @@ def as_frame(estimator: BaseEstimator, X: Matrix) -> Frame:
     names = getattr(estimator, "feature_names_in_", range(estimator.n_features_in_))
     if (cells := np.asarray(dense(X), object)).shape[1:] != (len(names),):
         raise ValueError(f"X must be a data frame, or have the {len(names)} columns of the fit.")
-    columns = np.where(cells == cells, cells, None).T.tolist()
+    columns = np.where(cells == cells, cells, np.array(None)).T.tolist()
     return pl.DataFrame(dict(zip(map(str, names), columns, strict=True)), strict=False)
 
 

@@ -62,7 +62,7 @@ def fit(samples: Matrix, rows: Array, kind: Kind, blanks: Blanks, recipe: Recipe
         study, vote, labels = vote_on(kept)
         view = vote.leader.solved.fitted
         full = bool(share or kind.table or (recipe.outliers and view.space.affine))
-        guessed = None if completed is not None or not share else gaps[kept].any(axis=1)
+        guessed = None if completed is not None or not share else np.asarray(gaps[kept].any(axis=1))
         return vote, describe(study, view, labels, vote.ballot, blanks, full=full, guessed=guessed)
 
     least = 2 * (recipe.n_clusters or (recipe.bounds or (1,))[0])  # samples that must take part
@@ -87,10 +87,6 @@ def fit(samples: Matrix, rows: Array, kind: Kind, blanks: Blanks, recipe: Recipe
         vote, partition = cluster(slice(None))
     else:
         vote, partition = _without_outliers(samples, cluster, recipe.outliers, least)
-    if share and completed is None and kind.table:  # The clusters know better, though late.
-        labels = np.full(len(rows), -1)
-        labels[np.isin(rows, partition.rows)] = partition.labels
-        completed = completion.given(labels)
     return Fit(rows, samples, completed, repaired, vote, partition)
 
 

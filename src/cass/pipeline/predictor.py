@@ -19,6 +19,9 @@ from cass.subspaces.rule import Rule
 from cass.subspaces.subspace import Subspace
 from cass.views.view import Space
 
+# Most chances are nearly 0 or 1. This power of them ranks the errors of the suite's sets better.
+TEMPERING = 0.25
+
 
 @dataclass(frozen=True)
 class Predictor:
@@ -76,9 +79,11 @@ class Predictor:
         return np.where(self.blanks(block)[:, None], 1 / chances.shape[1], chances)
 
     def confidence(self, chances: Array, labels: Array) -> Array:
-        """A placed row is no surer than the cluster that it joins."""
+        """A placed row is no surer than the cluster that it joins, and less so near another."""
         ceiling = 1 if self.sureness is None else self.sureness[labels]
-        return np.where(labels >= 0, chances[np.arange(len(labels)), labels] * ceiling, 0)
+        is_own = np.arange(chances.shape[1]) == labels[:, None]
+        own, rival = (np.max(chances * chosen, axis=1) ** TEMPERING for chosen in (is_own, ~is_own))
+        return np.where(labels >= 0, ceiling * own / nonzero(own + rival), 0)
 
     def points(self, block: Matrix, smoothed: Array | None = None) -> Array:
         """The rows in the space where the graph was built, and zeros for blank ones."""

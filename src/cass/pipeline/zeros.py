@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-import scipy.sparse as sp
 
 from cass.pipeline.fit import Fit
 from cass.pipeline.recipe import Recipe
@@ -26,8 +25,7 @@ def fit_with_zeros(
     if share > FEW_ZEROS and is_auto and _are_ticks(samples):
         return fit(lenient, replace(recipe, views=POSITIONS))
     found = fit(blanks, recipe)
-    predictor = found.partition.predictor
-    if sp.issparse(samples) or not predictor.space.affine:  # Nothing is stored of an empty text.
+    if not (predictor := found.partition.predictor).space.affine:
         return found
     if share > FEW_ZEROS:
         views = POSITIONS if is_auto else (found.vote.leader.solved.view,)

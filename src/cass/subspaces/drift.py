@@ -60,15 +60,15 @@ class Baseline:
     def count(self, block: Matrix, labels: Array, scores: Array) -> Array:
         """How many rows there are, how many fit nowhere, and for each margin and column how many
         lie outside. The counts of several blocks add up."""
-        counts = [[len(labels), np.sum((labels < 0) | (scores < self.floors[labels]))]]
+        counts = [np.array([len(labels), np.sum((labels < 0) | (scores < self.floors[labels]))])]
         widths = np.maximum(self.highs - self.lows, 1e-6 * np.abs(self.highs))
-        values, at = (block.data, block.indices) if sp.issparse(block) else (block, slice(None))
         for margin in MARGINS:
             low, high = self.lows - margin * widths, self.highs + margin * widths
-            out = (values < low[at]) | (values > high[at])
-            counts += [
-                np.bincount(at[out], minlength=len(low)) if sp.issparse(block) else out.sum(0)
-            ]
+            if sp.issparse(block):
+                out = (block.data < low[block.indices]) | (block.data > high[block.indices])
+                counts.append(np.bincount(block.indices[out], minlength=len(low)))
+            else:
+                counts.append(np.sum((block < low) | (block > high), axis=0))
         return np.concatenate(counts)
 
     def doubt(self, counts: Array, names: Sequence[object], *, affine: bool) -> str:
@@ -83,7 +83,7 @@ class Baseline:
         left = _exceeds(outside, size, 0.01 + 2 / self.size, CHANCE / len(names))
         left |= (far > size / 2) & (self.highs > self.lows)
         if left.any() and (affine or left.mean() <= 0.5):  # Directions ignore a common factor.
-            worst = sorted(np.flatnonzero(left), key=lambda i: (-outside[i], -far[i]))
+            worst = sorted(np.flatnonzero(left).tolist(), key=lambda i: (-outside[i], -far[i]))
             share = outside[worst[0]] / size
             sentences.append(
                 f"Values of {listed([names[i] for i in worst])} lie outside the fitted range, in "

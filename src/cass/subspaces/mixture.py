@@ -33,7 +33,8 @@ def column_units(samples: Matrix) -> Array:
         places = share * np.maximum(np.count_nonzero(~np.isnan(values), axis=0) - 1, 0)
         ordered, columns = np.sort(values, axis=0), np.arange(values.shape[1])
         below, above = (ordered[way(places).astype(int), columns] for way in (np.floor, np.ceil))
-        return np.nan_to_num(below / 2 + above / 2)
+        between: Array = np.nan_to_num(below / 2 + above / 2)
+        return between
 
     medians = quantiles(rows, 0.5)
     strays = np.abs(rows - medians)

@@ -23,6 +23,7 @@ TINY_SHARE = 0.1  # of the mean size. From 0.3 up, real clusters of uneven sizes
 # A cut should explain this share as much of a typical column's variance as of a few-valued one's.
 BROAD = 0.3
 EXPLAINED_FLOOR = 0.02
+N_WITNESSES = 15  # the other columns that count. The rest of a wide table may be noise.
 
 
 def measure(task: Task, cuts: Sequence[Cut], table: "RankedTable | None") -> list[Measures]:
@@ -99,5 +100,6 @@ class RankedTable:
         members = sp.csc_array((np.ones(len(labels)), labels + 1, np.arange(len(labels) + 1)))
         sizes = nonzero(np.bincount(labels + 1))[:, None]
         explained = np.sum((members @ self.ranks) ** 2 / sizes, axis=0) + EXPLAINED_FLOOR
-        others = np.exp(np.log(np.sort(explained)[: max(1, len(explained) - 1)]).mean())
+        witnesses = np.sort(explained)[: max(1, len(explained) - 1)][-N_WITNESSES:]
+        others = np.exp(np.log(witnesses).mean())
         return float(others / max(others, BROAD * explained[self.few_valued].max(initial=0)))

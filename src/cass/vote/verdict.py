@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-# On the real sets of the benchmarks, these are where the mean adjusted Rand index with the classes
-# passes 0.4 and 0.7.
-DOUBTFUL_BELOW = 0.5
+# On the real sets of the benchmarks, the adjusted Rand index with the classes is typically under
+# 0.3 below the first, and over 0.7 from the second.
+DOUBTFUL_BELOW = 0.45
 CLEAR_FROM = 0.8
 
 _HEADLINES = {

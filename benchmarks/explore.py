@@ -82,7 +82,7 @@ Setting = tuple[ModuleType, str, object]
 TRIED: dict[str, tuple[Callable[..., float], list[Setting]]] = {
     "best of three": (
         lambda task, given, _: best_of_three(task, given),
-        [(alternatives, "FLATTENING", value) for value in (0.1, 0.5)],
+        [(alternatives, "MOST_ALIKE", 0.8), *((alternatives, "FLATTENING", x) for x in (0.1, 0.5))],
     ),
     "20 answers": (
         lambda task, given, _: after_answers(task, given, 4)[-1],

@@ -8,7 +8,9 @@ from cass.vote.ballot import Ballot
 
 MOST = 3
 FLATTENING = 0.25  # From 0.1 to 0.4 serve about as well.
-MOST_ALIKE = 0.8  # A cut that agrees better with one on offer is no real alternative.
+# A cut that agrees better with one on offer is no real alternative. With 0.8, the best of three
+# loses 0.002 in ARI.
+MOST_ALIKE = 0.9
 
 
 def plausibility(ballot: Ballot) -> Array:

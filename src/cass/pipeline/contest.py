@@ -109,8 +109,11 @@ def _opening(study: Study, views: Sequence[View], kind: Kind, recipe: Recipe) ->
     if kind.table is None or recipe.views[0] != "auto":
         return views[:1]
     linear = recipe.linear.views(study.samples.shape[1], robust=recipe.robust)
-    is_plane = len(kind.table.columns) == 2  # There whitening undoes any units.
-    return linear[:1] if (kind.alike or is_plane) and not kind.few_valued else []
+    if kind.few_valued:
+        return []
+    if len(kind.table.columns) == 2:  # The strongest whitening undoes any units in a plane.
+        return linear[:1]
+    return linear[-1:] if kind.alike else []
 
 
 def _is_decisive(contest: Contest) -> bool:

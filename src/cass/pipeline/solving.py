@@ -44,11 +44,16 @@ class Solved:
         return gaps
 
     def graph(self, rule: str | int, n_clusters: int = 1) -> Matrix:
-        """Repeated samples are the groups themselves, if they are that few or are all unlike."""
-        size = len(self.fitted.points)
+        """Repeated samples are the groups themselves, if they are that few or are all unlike.
+
+        Otherwise a link to one is a link to all its copies, except in a paper's own graph.
+        """
+        size, matrix = len(self.fitted.points), self.coefficients.matrix
         if self.is_repeats and (size <= n_clusters or not self.has_links):
             return sp.eye_array(size, format="csr")
-        return build_graph(self.coefficients.matrix, rule, signed=self.fitted.space.signed)
+        if self.is_repeats and not isinstance(rule, str):
+            matrix = sp.csr_array(matrix * np.bincount(self.fitted.copies.group))
+        return build_graph(matrix, rule, signed=self.fitted.space.signed)
 
 
 def fit_views(study: Study, views: Sequence[View], recipe: Recipe) -> list[tuple[View, FittedView]]:

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import polars as pl
@@ -22,6 +23,7 @@ from sklearn.metrics import adjusted_rand_score
 from cass import CASS
 from cass.prepare.categories import Encoding
 from cass.views.mixed import with_mixed_views
+from cass.vote import measures
 
 
 def tables() -> Iterator[tuple[str, pl.DataFrame, Any]]:
@@ -79,24 +81,30 @@ def accuracy() -> None:
 
 
 def choice() -> None:
-    """The numbers' weight and the views were chosen with these tables in sight. Leave each out."""
-    options = list(product((1, 0.7), (True, False)))
+    """These three were chosen with the tables in sight. Leave each out."""
+    options = list(product((1, 0.7), (True, False), (measures.N_WITNESSES, 999)))
     results = []
     for _, table, truth in tables():
         encoding = Encoding.fit(table)
         X, views = encoding.encode(encoding.read(table)), with_mixed_views(["auto"], encoding)
         is_number = np.arange(X.shape[1]) < table.select(cs.numeric()).width
         results.append([])
-        for weight, leading in options:
+        for weight, leading, n_witnesses in options:
             chosen = [view for view in views if leading or not view.leading]
             model = CASS(len(set(truth)), views=chosen, random_state=0)
-            labels = model.fit_predict(X * np.where(is_number, weight, 1))
+            with patch.object(measures, "N_WITNESSES", n_witnesses):
+                labels = model.fit_predict(X * np.where(is_number, weight, 1))
             results[-1].append(adjusted_rand_score(truth, labels))
-    heading("weight of the numbers", "with `mixed leading`", "mean ARI")
+    heading("weight of the numbers", "with `mixed leading`", "`N_WITNESSES`", "mean ARI")
     for option, mean in zip(options, np.mean(results, axis=0), strict=True):
         row(*option, f"{mean:.3f}")
     picks = np.argmax(np.sum(results, axis=0) - results, axis=1)
-    row("chosen on the other tables", "", f"{np.choose(picks, np.transpose(results)).mean():.3f}")
+    row(
+        "chosen on the other tables",
+        "",
+        "",
+        f"{np.choose(picks, np.transpose(results)).mean():.3f}",
+    )
 
 
 def large_table(n_rows: int = 100_000) -> tuple[pl.DataFrame, Any]:

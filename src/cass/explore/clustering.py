@@ -325,9 +325,7 @@ class Clustering:
             lines.append(f"{telling.renumbering(forerunners, earlier.n_clusters)}.")
         return lines
 
-    def _others(
-        self, levels: "Sequence[Clustering] | None" = None
-    ) -> "list[Shown]":
+    def _others(self, levels: "Sequence[Clustering] | None" = None) -> "list[Shown]":
         """What the report lets a reader switch to."""
         from cass.report import Partition as Shown
 

@@ -17,11 +17,12 @@ def repair(samples: Array) -> Array:
     """Move each entry towards a low-rank fit, as far as it is likely to be a gross error.
 
     This is EM for a mixture: a sound entry has a Laplace residual, and a gross one is uniform
-    over its row's range. The residual's scale is a row's factor times a column's, and grows with
-    the fitted value. Otherwise the few bright pixels of a dark picture would pass for errors.
+    over its row's range. The residual's scale is a row's factor times a column's. In intensities it
+    grows with the fitted value, or the few bright pixels of a dark picture would pass for errors.
     """
     check_fits(80 * samples.size, 'loss="absolute"', 'Use loss="squared".')
     unit = nonzero(np.abs(samples).max())
+    are_intensities = np.mean(samples < 0) < 0.25
     given = repaired = samples / unit
     spans = nonzero(np.ptp(given, axis=1, keepdims=True))
     soundness, by_column, error_share = np.ones_like(given), np.ones(given.shape[1]), 0.1
@@ -33,7 +34,8 @@ def repair(samples: Array) -> Array:
             norms = nonzero(row_norms(repaired))[:, None]
             model, smooth = model.step(repaired / norms, soundness.mean())
             smooth *= norms
-            sizes = np.abs(smooth) + nonzero(np.abs(smooth).mean(axis=1, keepdims=True))
+            sizes = nonzero(np.abs(smooth).mean(axis=1, keepdims=True))
+            sizes = sizes + are_intensities * np.abs(smooth)
             residuals = (np.abs(given - smooth) + 1e-12 * spans) / sizes
             by_row = np.average(residuals / by_column, axis=1, weights=soundness, keepdims=True)
             by_column = np.average(residuals / by_row, axis=0, weights=soundness)

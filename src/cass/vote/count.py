@@ -29,14 +29,14 @@ N_RANKED = 10
 class Pull:
     """How the rough count draws the chosen one. benchmarks/counts.py fits these.
 
-    Where the first view's communities are less stable than `enough`, they are partly chance, and
-    the logarithm of the rough count falls by `slope` times the shortfall. Each factor e away from
-    there costs a count `strength`.
+    Where the communities are less stable than `enough`, they are partly chance, and the logarithm
+    of the rough count falls by `slope` times the shortfall. A count costs `strength` times the
+    square of its distance from there, in logarithms.
     """
 
-    strength: float = 0.15
-    enough: float = 0.7
-    slope: float = 6.0
+    strength: float = 0.1
+    enough: float = 0.78
+    slope: float = 6.2
 
 
 PULL = Pull()
@@ -86,8 +86,9 @@ def score_counts(
     # Views that keep few directions merge small clusters, so the finest view counts for half.
     sizes = np.log([each.labels.max() + 1 for each in opinions])
     rough = (np.average(sizes, weights=weights) + sizes.max()) / 2
-    rough -= pull.slope * max(0, pull.enough - opinions[0].stability)
+    stability = (opinions[0].stability + np.mean([each.stability for each in opinions])) / 2
+    rough -= pull.slope * max(0, pull.enough - stability)
     counts = np.arange(low, high + 1)
-    distances = np.abs(np.log(counts) - rough)
+    distances = (np.log(counts) - rough) ** 2
     scores = np.exp(np.average(jumps, axis=0, weights=weights) + clear - pull.strength * distances)
     return {int(counts[i]): float(scores[i]) for i in np.argsort(-scores, kind="stable")[:N_RANKED]}

@@ -30,7 +30,8 @@ def test_corrections_give_what_the_library_gives_and_are_saved(run):
 
 
 def test_one_verdict_is_in_the_summary_the_report_and_the_warning(run, tmp_path):
-    done = run(*FIT, "-k", "3", "--split", "0:9", "--split", "1:9", "--report", "page.html")
+    needless = [f"--split={label}:9" for label in range(3)]
+    done = run(*FIT, "-k", "3", *needless, "--report", "page.html")
     (headline,) = re.findall(r"Trust: +(The clusters are doubtful.*)", done.out)
     assert done.err.count("doubtful") == done.err.count(headline) == 1
     page = (tmp_path / "page.html").read_text(encoding="utf-8")

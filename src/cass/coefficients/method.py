@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cass.coefficients.candidates import N_CANDIDATES, Candidates, find_candidates
+from cass.coefficients.candidates import N_CANDIDATES, Candidates, find_candidates, nearest_among
 from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import significant, svd, unit_rows
@@ -29,8 +29,10 @@ class Prepared:
 
     def typical_residual(self) -> float:
         """The median share of a point's length that lies outside the span of its candidates."""
-        rows = spread_evenly(np.arange(len(self.points)), 100)
-        left, values, _ = svd(self.points[self.candidates(N_CANDIDATES).indices[rows]].mT)
+        rows = spread_evenly(np.arange(len(self.points)), 30)
+        unit, count = unit_rows(self.points).astype("f4"), min(N_CANDIDATES, len(self.points) - 1)
+        nearest = nearest_among(unit[rows], unit, count, rows, signed=self.signed)[0]
+        left, values, _ = svd(self.points[nearest].mT)
         inside = (unit_rows(self.points[rows])[:, None] @ left)[:, 0] * significant(values, 1_000)
         return float(np.sqrt(max(0, 1 - np.median(np.vecdot(inside, inside)))))
 

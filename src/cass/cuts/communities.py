@@ -8,6 +8,7 @@ from cass.cuts.way import Cut, Task
 from cass.graphs.communities import communities, contract, improve, merge
 from cass.graphs.graph import Graph
 from cass.runtime.arrays import Array
+from cass.runtime.parallel import map_blocks
 
 MOST_COMMUNITIES = 300  # Merging them takes cubic time.
 
@@ -16,8 +17,10 @@ PRIOR = 3
 
 
 def community_cuts(task: Task, earlier: Sequence[Cut]) -> Iterator[Cut]:
-    for index, graph in enumerate(task.graphs if task.has_slow_modes else []):
-        if (labels := merged_communities(graph, task.n_clusters)) is not None:
+    graphs = task.graphs if task.has_slow_modes else []
+    found = map_blocks(lambda graph: merged_communities(graph, task.n_clusters), graphs)
+    for index, labels in enumerate(found):
+        if labels is not None:
             yield Cut("communities", labels, index, prior=PRIOR)
 
 

@@ -4,6 +4,7 @@ Where eigenvalues are close their order is chance, and a hard limit may drop a t
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from cass.graphs.communities import improve
 from cass.graphs.graph import Graph
 from cass.runtime.arrays import Array
 from cass.runtime.linalg import unit_rows
+from cass.runtime.parallel import map_blocks
 
 SPECTRAL = ("spectral", "soft spectral")
 
@@ -23,17 +25,17 @@ FADING = 0.7
 
 
 def spectral_cuts(task: Task, earlier: Sequence[Cut]) -> Iterator[Cut]:
-    ways = SPECTRAL[task.has_slow_modes or task.is_crowded :]
-    for index, graph in enumerate(task.graphs):
-        joined = _join_pieces(task, graph)
-        for way in ways:
+    joined = [_join_pieces(task, graph) for graph in task.graphs]
+
+    def cut(choice: tuple[int, str]) -> Cut:
+        index, way = choice
+        if (labels := joined[index]) is None:
             soft = way == SPECTRAL[1]
-            labels = (
-                cut_graph(graph, task.n_clusters, task.seed, soft=soft)
-                if joined is None
-                else joined
-            )
-            yield Cut(way, labels, index)
+            labels = cut_graph(task.graphs[index], task.n_clusters, task.seed, soft=soft)
+        return Cut(way, labels, index)
+
+    ways = SPECTRAL[task.has_slow_modes or task.is_crowded :]
+    yield from map_blocks(cut, [*product(range(len(task.graphs)), ways)])
 
 
 def _join_pieces(task: Task, graph: Graph) -> Array | None:

@@ -54,7 +54,7 @@ class CASS(SubspaceClusterer):
         The ways to look at the samples, whose cuts then vote: "auto", a name, or a list of names
         and scikit-learn transformers. `picture_views` and `cube_views` give such lists. The names
         are "linear" (the paper's geometry), "centred", "leading", "affine", "standardised",
-        "ranges", "logarithmic", "ranks", "proportions", "snv" and "derivative".
+        "logarithmic", "ranks", "proportions", "snv" and "derivative".
         Setting `n_components`, `whitening`, `affine` or `normalize` shapes the
         linear view, and makes "auto" mean that view alone.
     n_components

@@ -93,7 +93,13 @@ class _Field:
 
 
 def solve_all(fits: Sequence[tuple[View, FittedView]], recipe: Recipe) -> list[Solved]:
-    return [each for fit in fits if (each := solve(*fit, recipe.levels[0], recipe))]
+    """A rival may hold n × n numbers, so its views take turns."""
+
+    def solved(fit: tuple[View, FittedView]) -> Solved | None:
+        return solve(*fit, recipe.levels[0], recipe)
+
+    in_turn = recipe.is_rival or len(fits) < 2
+    return [*filter(None, map(solved, fits) if in_turn else map_blocks(solved, fits, "solving"))]
 
 
 def table_ranks(study: Study, kind: Kind) -> RankedTable | None:

@@ -11,7 +11,7 @@ from cass.prepare.blanks import Blanks
 from cass.prepare.frames import MOST_COLUMNS
 from cass.prepare.rows import dense, spread_evenly
 from cass.runtime.arrays import Array, Matrix
-from cass.runtime.parallel import map_blocks
+from cass.runtime.parallel import both, map_blocks
 from cass.runtime.progress import report
 from cass.subspaces.mixture import Mixture, column_units
 from cass.subspaces.outliers import reach_of
@@ -75,11 +75,16 @@ def describe(
 
         return map_blocks(fit, members)
 
-    rule = fit_rule(view.points, labels[distinct], signed=space.signed)
-    judges = None if space.features is None else subspaces(space.features)
-    sure = confidence(ballot, labels)
+    rule, (own, judges, sure) = both(
+        lambda: fit_rule(view.points, labels[distinct], signed=space.signed),
+        lambda: (
+            subspaces(None),
+            None if space.features is None else subspaces(space.features),
+            confidence(ballot, labels),
+        ),
+    )
     typical = np.bincount(labels + 1, sure)[1:] / np.bincount(labels + 1)[1:]
-    predictor = Predictor(space, rule, subspaces(None), judges, blanks, sureness=typical)
+    predictor = Predictor(space, rule, own, judges, blanks, sureness=typical)
     if (width := samples.shape[1]) <= (MOST_FILLED if full else MOST_COLUMNS):
         if guessed is not None:
             members = [m if guessed[m].mean() > 0.5 else m[~guessed[m]] for m in members]

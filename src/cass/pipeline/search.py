@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cass.coefficients.candidates import nearest_among
 from cass.cuts.normalized import embed, split
 from cass.pipeline.contest import Contest, hold_contest, table_ranks
 from cass.pipeline.recipe import Recipe
@@ -23,12 +22,12 @@ from cass.vote.ballot import Ballot, ViewGraph
 
 # On inputs past twice its size, the views compete on a pilot: a quarter of the samples, within
 # these limits. A table's views are cheap, and differ in the rare groups that they show, so it gets
-# the largest. The best few of different names then see all, if they have this share of the best.
+# the largest. The best two of different names then see all, if the second has this share.
 PILOT_SIZES = (600, 1_500)
 PILOT_SIZE_A_CLUSTER = 20
 PILOT_SIZE_TO_COUNT = 6_000
 FINALIST_SHARE = 0.15
-MOST_FINALISTS = 3
+MOST_FINALISTS = 2
 FIT_ONCE = 4  # Up to so many pilots, that is cheaper than to fit views again for the finals.
 
 LEAST_COVERAGE = 0.3  # of the views that drop out, so that they still bear on trust
@@ -135,14 +134,15 @@ def _count_votes(
 def _nearest_nodes(study: Study, trial: Trial) -> Array:
     """For each sample, the nearest point of a trial that saw only some."""
     view, fitted = trial.solved.view, trial.solved.fitted
-    known = unit_rows(fitted.points).astype(np.float32)
+    known = unit_rows(fitted.points).T.astype(np.float32)
 
     def nearest(points: Array) -> Array:
-        unit = unit_rows(points).astype(np.float32)
-        return nearest_among(unit, known, 1, signed=fitted.space.signed)[0][:, 0]
+        cosines = unit_rows(points).astype(np.float32) @ known
+        places: Array = (cosines if fitted.space.signed else np.abs(cosines, cosines)).argmax(1)
+        return places
 
     if isinstance(view, Subsampled) and (whole := view.fit(study)):
-        nodes: Array = nearest(whole.points)[whole.copies.group]
+        nodes: Array = map_rows(nearest, whole.points)[whole.copies.group]
         return nodes
     scene = smoothed_scene(view)
     samples = study.samples if scene is None else scene[study.rows]

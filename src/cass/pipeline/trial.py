@@ -8,6 +8,7 @@ from cass.graphs.graph import Graph
 from cass.pipeline.recipe import LINK_COUNTS, Recipe
 from cass.pipeline.solving import Solved
 from cass.runtime.arrays import Array
+from cass.runtime.parallel import map_blocks
 from cass.vote.candidate import Candidate, Measures
 from cass.vote.measures import RankedTable, measure
 
@@ -32,8 +33,8 @@ class Trial:
             view = replace(view, prior=view.prior * recipe.signed_prior)
         # A few similar samples can link only to each other. Cutting them off would cost nothing.
         fragment = min(*LINK_COUNTS, len(view.points) / (2 * n_clusters))
-        for rule in recipe.rules:
-            links, min_size = solved.graph(rule, n_clusters), fragment * (recipe.affinity is None)
+        min_size = fragment * (recipe.affinity is None)
+        for links in map_blocks(lambda rule: solved.graph(rule, n_clusters), recipe.rules):
             graphs.append(Graph.of(links, n_clusters, min_size, graphs[-1] if graphs else known))
         cuts = propose(task := Task(view, graphs, n_clusters, recipe.seed))
         return cls(solved, graphs[0], cuts, measure(task, cuts, ranks))

@@ -12,7 +12,7 @@ from cass.prepare.rows import map_rows
 from cass.runtime.arrays import Matrix
 from cass.views.kind import Kind
 
-POSITIONS = ("standardised", "ranges", "logarithmic", "ranks")  # the views of a table that see zero
+POSITIONS = ("standardised", "logarithmic", "ranks")  # the views of a table that see zero
 FEW_ZEROS = 0.01  # So small a share of the rows is placed among the clusters of the others.
 
 

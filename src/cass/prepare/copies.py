@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from cass.prepare.bursts import burst_radius, follow_leaders
 from cass.prepare.projection import Lift
@@ -112,9 +111,10 @@ def find_copies(
 
 
 def _typical_distance(sketch: Array) -> float:
-    probes, others = spread_evenly(sketch, 100), spread_evenly(sketch, 2_000)
-    distances = np.minimum(cdist(probes, others), cdist(probes, -others))
-    return float(np.median(np.quantile(distances, 0.05, axis=1, method="lower")))
+    probes, others = spread_evenly(sketch, 100), spread_evenly(sketch, 1_000)
+    place = (len(others) - 1) // 20
+    others = others[np.argpartition(-np.abs(probes @ others.T), place)[:, place]]
+    return float(np.median(np.minimum(row_norms(probes - others), row_norms(probes + others))))
 
 
 def _follow_within_cells(sketch: Array, reach: float, rng: np.random.Generator) -> Array:

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from contextvars import Context, ContextVar
 from functools import partial
 from numbers import Integral
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, TypeVar, cast
 
 import joblib
 
@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_n_threads: ContextVar[int] = ContextVar("n_threads", default=1)
+_pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
+_is_worker: ContextVar[bool] = ContextVar("is_worker", default=False)
 _client: ContextVar["Client | None"] = ContextVar("client", default=None)
 
 
@@ -38,12 +39,15 @@ def workers(n_jobs: int | None, scheduler: dask.Scheduler = None) -> Iterator[No
         )
     count = 1 if n_jobs is None else n_jobs if n_jobs > 0 else max(1, _cores() + 1 + n_jobs)
     with dask.connected(scheduler) as client, single_threaded_libraries():
-        threads_token, client_token = _n_threads.set(count), _client.set(client)
+        pool = ThreadPoolExecutor(count) if count > 1 else None
+        pool_token, client_token = _pool.set(pool), _client.set(client)
         try:
             yield
         finally:
-            _n_threads.reset(threads_token)
+            _pool.reset(pool_token)
             _client.reset(client_token)
+            if pool:
+                pool.shutdown(wait=False, cancel_futures=True)  # Ctrl-C must not wait for them.
 
 
 def blocks(count: int, size: int) -> list[slice]:
@@ -55,22 +59,37 @@ def blocks(count: int, size: int) -> list[slice]:
 def map_blocks(
     task: Callable[[Item], Result], items: Sequence[Item], stage: str | None = None
 ) -> list[Result]:
-    """Run `task` on each item. Calls nested in a task run in that task's thread."""
-    n_threads = min(_n_threads.get(), len(items))
+    """Run `task` on each item. A task's own calls get help only from threads that are idle."""
     if len(items) == 1 and stage is None:
         return [task(items[0])]
+    pool, client = _pool.get(), _client.get()
+
+    def work(item: Item) -> Result:
+        _pool.set(pool)
+        _client.set(client)
+        _is_worker.set(True)
+        return _alone(task, item)
 
     def run(item: Item) -> Result:
-        return Context().run(_alone, task, item)
+        return Context().run(work, item)
 
-    if n_threads <= 1:
+    if pool is None:
         return _collect(map(run, items), len(items), stage)
-    pool = ThreadPoolExecutor(n_threads)
+    futures = [pool.submit(run, item) for item in items]
     try:
-        futures = [pool.submit(run, item) for item in items]
+        if _is_worker.get():  # It might wait for ever for tasks that no thread is free to begin.
+            own = {i: run(items[i]) for i, future in enumerate(futures) if future.cancel()}
+            return [own[i] if i in own else future.result() for i, future in enumerate(futures)]
         return _collect(map(_wait_for, futures), len(items), stage)
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)  # Ctrl-C must not wait for the queue.
+        for future in futures:
+            future.cancel()
+
+
+def both(first: Callable[[], Item], second: Callable[[], Result]) -> tuple[Item, Result]:
+    """Run two tasks side by side."""
+    tasks: list[Callable[[], object]] = [first, second]
+    return cast(tuple[Item, Result], tuple(map_blocks(lambda task: task(), tasks)))
 
 
 def map_problems(task: Callable[[Item], Result], items: Sequence[Item], stage: str) -> list[Result]:

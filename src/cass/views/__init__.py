@@ -3,5 +3,5 @@
 # They are listed here, where the command can read them without loading the numerical stack.
 VIEW_NAMES = (
     *("auto", "linear", "centred", "leading", "affine", "standardised", "logarithmic"),
-    *("ranges", "ranks", "proportions", "snv", "derivative"),
+    *("ranks", "proportions", "snv", "derivative"),
 )

@@ -14,7 +14,6 @@ from cass.views.kind import Kind
 from cass.views.linear import WHITENINGS, Linear
 from cass.views.logarithmic import Logarithmic
 from cass.views.preprocessed import Preprocessed
-from cass.views.ranges import Ranges
 from cass.views.ranks import Ranked
 from cass.views.spectra import derivative_view, snv_view
 from cass.views.standardised import Standardised
@@ -31,7 +30,7 @@ _PLAIN: dict[str, View] = {
     view.name: view
     for view in (
         *(Centred(), Centred(leading=True)),
-        *(Affine(), Standardised(), Ranges(), Logarithmic(), Ranked()),
+        *(Affine(), Standardised(), Logarithmic(), Ranked()),
     )
 }
 
@@ -124,9 +123,9 @@ def _usual_names(kind: Kind) -> list[str]:
     names = ["linear", "centred", "leading"]
     if kind.table is not None:  # In a plane, a direction alone says too little.
         names = names if len(kind.table.columns) > MAX_FEATURES_TO_TRY_AFFINE else []
-        names += ["standardised", "ranges", "logarithmic", "ranks"]
+        names += ["standardised", "logarithmic", "ranks"]
     elif not (kind.sparse or kind.counts):  # There a sample's length says only how much was seen.
-        names += ["affine", "logarithmic"]
+        names += ["affine"] if kind.symmetric else ["affine", "logarithmic"]
     if kind.smooth:
         return [*names, "snv", "derivative"]
     return [*names, "proportions"] if kind.maybe_counts else names

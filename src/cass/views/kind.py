@@ -30,7 +30,8 @@ class Kind:
     """The default says nothing of the samples, so they are taken as they are.
 
     `maybe_counts` have a shorter tail than counts, or are no multiples of one step. A table's
-    columns are `alike` if they are all of about one size.
+    columns are `alike` if they are all of about one size. Wide samples are `symmetric` if their
+    values reach as far below 0 as above, as in embeddings, so that there is no skew to undo.
     """
 
     table: TableScaling | None = None
@@ -40,6 +41,7 @@ class Kind:
     counts: bool = False
     maybe_counts: bool = False
     smooth: bool = False
+    symmetric: bool = False
 
     @classmethod
     def of(cls, samples: Matrix) -> "Kind":
@@ -60,7 +62,9 @@ class Kind:
             return cls(sparse=sparse, counts=True)
         smooth = many and not sparse and _neighbours_correlation(rows) > SMOOTH
         if len(columns) > MOST_TABLE_COLUMNS:
-            return cls(sparse=sparse, maybe_counts=signs == 1, smooth=smooth)
+            low, high = np.quantile(entries, [0.01, 0.99]) if len(entries) else (0, 0)
+            symmetric = bool(abs(low + high) < (high - low) / 10)
+            return cls(sparse=sparse, maybe_counts=signs == 1, smooth=smooth, symmetric=symmetric)
         sizes = np.linalg.norm(unit_rows(rows), axis=0)
         return cls(
             TableScaling.fit(samples, columns),

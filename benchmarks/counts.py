@@ -27,7 +27,7 @@ from cass.pipeline import count
 from cass.vote.agreement import agreement
 from cass.vote.count import PULL, Pull, score_counts
 
-GRID = (0.04, 0.08, 0.15), (0.6, 0.7, 0.8), (0, 2, 4, 7)
+GRID = (0.04, 0.08, 0.15), (0.66, 0.7, 0.74, 0.78), (0, 4, 8, 12)
 TOLERANCE = 0.004
 COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 26, 34, 45, 60, 80, 100)
 PARTS = (*REAL, "shapes")

@@ -31,12 +31,13 @@ class Pull:
 
     Where the communities are less stable than `enough`, they are partly chance, and the logarithm
     of the rough count falls by `slope` times the shortfall. A count costs `strength` times the
-    square of its distance from there, in logarithms.
+    square of its distance from there, in logarithms. That is for a rough count of 10: it grows
+    with the root, since among many clusters the jumps say less.
     """
 
-    strength: float = 0.1
-    enough: float = 0.78
-    slope: float = 6.2
+    strength: float = 0.08
+    enough: float = 0.73
+    slope: float = 10.0
 
 
 PULL = Pull()
@@ -83,12 +84,11 @@ def score_counts(
     jumps = np.array([np.pad(each.jumps, (0, high))[low - 1 : high] for each in opinions])
     clear = np.where(jumps > CLEAR_JUMP, jumps, 0).max(axis=0)
 
-    # Views that keep few directions merge small clusters, so the finest view counts for half.
-    sizes = np.log([each.labels.max() + 1 for each in opinions])
-    rough = (np.average(sizes, weights=weights) + sizes.max()) / 2
+    # Views that keep few directions merge small clusters, so the finest one gives the rough count.
     stability = (opinions[0].stability + np.mean([each.stability for each in opinions])) / 2
-    rough -= pull.slope * max(0, pull.enough - stability)
+    rough = max(each.labels.max() + 1 for each in opinions)
+    rough *= np.exp(-pull.slope * max(0, pull.enough - stability))
     counts = np.arange(low, high + 1)
-    distances = (np.log(counts) - rough) ** 2
-    scores = np.exp(np.average(jumps, axis=0, weights=weights) + clear - pull.strength * distances)
+    costs = pull.strength * np.sqrt(rough / 10) * np.log(counts / rough) ** 2
+    scores = np.exp(np.average(jumps, axis=0, weights=weights) + clear - costs)
     return {int(counts[i]): float(scores[i]) for i in np.argsort(-scores, kind="stable")[:N_RANKED]}

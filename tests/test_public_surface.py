@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+from functools import cached_property
 from pathlib import Path
 
 import pytest
@@ -17,7 +18,7 @@ def parameters(name, function):
     for place, each in enumerate(inspect.signature(function).parameters.values()):
         position = "keyword" if each.kind is each.KEYWORD_ONLY else place
         default = "" if each.default is each.empty else f" = {each.default!r}"
-        if each.name != "self":
+        if each.name != "self" and each.name[0] != "_":
             yield f"{name}({position}: {each.name}{default})"
 
 
@@ -31,12 +32,13 @@ def python_surface():
         ]
         for attribute in {key for kind in ours for key in vars(kind) if not key.startswith("_")}:
             value = getattr(member, attribute)
-            if isinstance(value, property):
+            if isinstance(value, property | cached_property):
                 yield f"{name}.{attribute}"
             elif callable(value) and not attribute.endswith("_request"):
                 yield from parameters(f"{name}.{attribute}", inspect.unwrap(value))
         if dataclasses.is_dataclass(member):
-            yield from (f"{name}.{field.name}" for field in dataclasses.fields(member))
+            fields = (field.name for field in dataclasses.fields(member))
+            yield from (f"{name}.{field}" for field in fields if field[0] != "_")
     for name in cass.plot.__all__:
         yield from parameters(f"plot.{name}", getattr(cass.plot, name))
 

@@ -6,6 +6,7 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -57,6 +58,15 @@ def test_format_2_opens(name):
     with np.load(MODELS / "format-2-new.npz") as new:
         np.testing.assert_array_equal(model.predict(new[name]), new[f"{name} labels"])
         np.testing.assert_allclose(model.score_samples(new[name]), new[f"{name} scores"], atol=1e-4)
+
+
+@pytest.mark.parametrize("name", ["table", "counts", "derivative", "ranks", "classifier"])
+def test_format_3_opens(name):
+    """Between them the files hold the steps that format 2 lacks. Never replace them."""
+    model = cass.load_model(MODELS / f"format-3-{name}.cass")
+    with np.load(MODELS / "format-3-new.npz") as new:
+        X = pl.read_csv(MODELS / "format-3-new.csv") if name == "table" else new[name]
+        np.testing.assert_allclose(model.predict_proba(X), new[f"{name} chances"], atol=2e-3)
 
 
 @pytest.mark.filterwarnings("ignore:Trying to unpickle")  # scikit-learn's version may differ.

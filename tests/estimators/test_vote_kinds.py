@@ -145,3 +145,14 @@ def test_spectra_are_also_seen_without_their_scatter_and_baseline():
         cass.make_subspaces(2, n_features=300, noise=2, random_state=0)[0]
     )
     assert not {"snv", "derivative"} & set(unordered.view_weights_)
+
+
+@pytest.mark.filterwarnings("ignore:The clusters are doubtful")
+def test_one_amount_beside_many_ratings_does_not_make_counts_of_them():
+    rng, truth = np.random.default_rng(0), np.arange(200) % 2
+    ratings = rng.integers(1, 4, (200, 35)) * (rng.random((200, 35)) < 0.3 + 0.1 * truth[:, None])
+    ages = rng.integers(18, 80, 200)
+    years, centuries = (
+        CASS(2, random_state=0).fit_predict(np.c_[ratings, ages / unit]) for unit in (1, 100)
+    )
+    assert clustering_accuracy(years, centuries) == 1

@@ -40,6 +40,20 @@ def test_two_jobs_run_side_by_side():
         assert sorted(map_blocks(lambda _: meeting.wait(), range(2))) == [0, 1]
 
 
+def test_an_idle_thread_helps_a_task_and_busy_ones_do_not_block_it():
+    meeting = threading.Barrier(2, timeout=30)
+
+    def meet(_):
+        return sorted(map_blocks(lambda _: meeting.wait(), range(2)))
+
+    def multiply(factor):
+        return map_blocks(lambda number: factor * number, range(3))
+
+    with workers(2):
+        assert map_blocks(meet, [0], "meeting") == [[0, 1]]
+        assert map_blocks(multiply, range(40)) == [[0, i, 2 * i] for i in range(40)]
+
+
 def test_threads_that_fit_at_once_restore_the_settings():
     fit()
     with threadpool_limits(2):

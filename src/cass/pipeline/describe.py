@@ -15,7 +15,7 @@ from cass.runtime.parallel import both, map_blocks
 from cass.runtime.progress import report
 from cass.subspaces.mixture import Mixture, column_units
 from cass.subspaces.outliers import reach_of
-from cass.subspaces.rule import fit_rule
+from cass.subspaces.rule import Rule, fit_rule
 from cass.subspaces.subspace import FEW_FEATURES, REFINEMENT_SIZE, Subspace, fit_subspace
 from cass.views.view import Features, FittedView, Study
 from cass.vote.ballot import Ballot
@@ -75,14 +75,14 @@ def describe(
 
         return map_blocks(fit, members)
 
-    rule, (own, judges, sure) = both(
-        lambda: fit_rule(view.points, labels[distinct], signed=space.signed),
-        lambda: (
-            subspaces(None),
-            None if space.features is None else subspaces(space.features),
-            confidence(ballot, labels),
-        ),
-    )
+    def in_both_features() -> tuple[list[Subspace], list[Subspace] | None]:
+        return subspaces(None), None if space.features is None else subspaces(space.features)
+
+    def rule_and_confidence() -> tuple[Rule, Array]:
+        rule = fit_rule(view.points, labels[distinct], signed=space.signed)
+        return rule, confidence(ballot, labels)
+
+    (rule, sure), (own, judges) = both(rule_and_confidence, in_both_features)
     typical = np.bincount(labels + 1, sure)[1:] / np.bincount(labels + 1)[1:]
     predictor = Predictor(space, rule, own, judges, blanks, sureness=typical)
     if (width := samples.shape[1]) <= (MOST_FILLED if full else MOST_COLUMNS):

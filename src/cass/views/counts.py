@@ -45,7 +45,7 @@ class CountWeights:
             occurrences = np.count_nonzero(counts, axis=0)
         small = np.quantile(present[:: len(present) // 10**5 + 1], 0.1) if len(present) else 1
         sums = (table := _with_entries(samples, counts)).sum(axis=0, dtype=float)
-        most = sums.sum() * max(MOST_SHARE, 2 / max(1, np.count_nonzero(sums)))
+        most = sums.sum() * max(MOST_SHARE, 2 / max(1, int(np.count_nonzero(sums))))
         caps = np.minimum(1, most / nonzero(sums))
         total = max(float(np.quantile(table @ caps, 0.1) / small), 1)
         return cls(1 + np.log((1 + samples.shape[0]) / (1 + occurrences)), total, caps)

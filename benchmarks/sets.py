@@ -11,6 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 from common import data_file
 from scipy.io import loadmat
+from sklearn.feature_extraction.text import CountVectorizer
 
 import cass
 
@@ -111,6 +112,20 @@ def cubes() -> Iterator[Task]:
         yield Task(f"{name} as a cube", "cubes", family, X, truth, cass.cube_views(cube.shape))
 
 
+def short_texts() -> Iterator[Task]:
+    """Word counts, in which a few texts on one story are tighter than any topic."""
+    for name, column, n_classes in (("agnews", "topic", 4), ("banking77", "intent", 12)):
+        with data_file(f"texts/{name}.csv").open(encoding="utf-8", newline="") as file:
+            entries = list(csv.DictReader(file))
+        counter = CountVectorizer(min_df=2, stop_words="english")
+        X = sp.csr_array(counter.fit_transform(entry["text"] for entry in entries))
+        truth = np.unique([entry[column] for entry in entries], return_inverse=True)[1]
+        whole = Task(f"{name} as words", "short texts", name, X, truth)
+        yield whole
+        for size in (100, 200, 400, 500) if n_classes == 4 else (20, 30):
+            yield whole.draw(n_classes, (size, size + 1), "short texts")
+
+
 def made_up() -> Iterator[Task]:
     """Subspaces that are noisy, close, uneven, or that meet; and rare groups in skewed columns."""
     kinds: dict[str, tuple[int, dict[str, Any]]] = {
@@ -143,4 +158,5 @@ def tasks() -> Iterator[Task]:
             yield task.draw(15, (7, 12), "few pictures")
             yield task.draw(20, (7, 21), "few pictures")
     yield from cubes()
+    yield from short_texts()
     yield from made_up()

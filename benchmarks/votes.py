@@ -34,11 +34,12 @@ GRID = {
     "tightness": (0, 0.5, 1),
     "lead": (0, 1, 2),
     "support": (0, 3, 6),
+    "modularity_share": (0, 4, 8),
 }
 # Settings are averaged, and one that scores this much less than the best has 1/e of its share.
 TOLERANCE = 0.003
 PARTS = (*REAL, "shapes", "a few classes", "pictures", "few pictures", "cubes")
-PARTS += ("subspaces", "rare groups")
+PARTS += ("short texts", "subspaces", "rare groups")
 
 
 @dataclass(frozen=True)

@@ -47,5 +47,5 @@ def test_poor_settings_are_scored_and_counted_without_warnings(path):
     scorer = Bench(path, 1)
     useless, good = scorer.score_grid("SSC", [1e3, 0.01], TASK, plain)
     assert (useless.max(), good.min()) == (0, 100)
-    scorer.score(SSC(2, max_iter=1), TASK)
+    scorer.score(SSC(2, max_iter=1, whitening=1e-3), TASK)
     assert (scorer.n_unconverged, scorer.n_fits) == (1, 3)

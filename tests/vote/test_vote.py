@@ -4,8 +4,10 @@ from sklearn.metrics import adjusted_rand_score
 
 from cass import clustering_accuracy
 from cass.vote.agreement import agreement
+from cass.vote.candidate import Candidate, Measures
 from cass.vote.consensus import consensus
 from cass.vote.measures import fullness
+from cass.vote.weights import weigh
 
 TRUTH = np.repeat([0, 1, 2, 3], [100, 80, 60, 10])
 
@@ -36,3 +38,13 @@ def test_one_heavy_cut_beats_many_light_ones_and_unplaced_samples_stay_so():
 def test_only_tiny_clusters_lower_the_fullness():
     assert fullness(TRUTH, 4) == 1
     assert fullness(np.repeat([0, 1], [995, 5]), 2) == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(("stability", "winner"), [(0.3, 0), (1.0, 1)])
+def test_a_cut_that_only_trims_the_graph_wins_only_if_that_is_stable(stability, winner):
+    halves, trimmed = np.arange(200) % 2, 1 * (np.arange(200) < 15)
+    candidates = [
+        Candidate(labels, "linear", "spectral", 0, Measures(stability, leak=leak, modularity=0.9))
+        for labels, leak in ((halves, 0.06), (trimmed, 0.02))
+    ]
+    assert weigh(candidates).argmax() == winner

@@ -21,7 +21,7 @@ N_ANGLES = 12
 CELLS = (2, 4)
 WHITENINGS = (2e-3, 2e-2)
 
-# The eight views of plain pixels make the same mistakes, and would outvote these four by number.
+# The views of plain pixels make the same mistakes, and would outvote these four by number.
 PRIOR = 2
 
 _BLOCK = 64  # pictures whose channels fit in the cache

@@ -3,6 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
+from cass.cuts.shapes import EXACT_GAIN
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero
 from cass.vote.agreement import agreements
@@ -45,7 +46,9 @@ def judge(ballot: Ballot, labels: Array) -> Verdict:
     if labels.max() < 1:
         return Verdict(1.0, "There was no other partition to compare.", is_one_cluster=True)
     alike = mean_agreement(ballot, labels)
-    apart = float([each.measures.modularity for each in ballot.candidates] @ hearing(ballot))
+    # Where subspaces meet no graph keeps them apart, but their fitted shapes do.
+    measures = [each.measures for each in ballot.candidates]
+    apart = float([1 if m.gain >= EXACT_GAIN else m.modularity for m in measures] @ hearing(ballot))
     shares, views = np.bincount(labels + 1) / len(labels), list(ballot.view_weights)
     source = (
         f"{len(views)} views of the data" if views[1:] else f"one view of the data ({views[0]})"

@@ -4,6 +4,7 @@ import csv
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 import scipy.sparse as sp
 from common import data_file
 from scipy.io import loadmat
+from sklearn.datasets import make_blobs
 from sklearn.feature_extraction.text import CountVectorizer
 
 import cass
@@ -127,7 +129,7 @@ def short_texts() -> Iterator[Task]:
 
 
 def made_up() -> Iterator[Task]:
-    """Subspaces that are noisy, close, uneven, or that meet; and rare groups in skewed columns."""
+    """Subspaces that are noisy, close, uneven, or that meet; and rare groups among round ones."""
     kinds: dict[str, tuple[int, dict[str, Any]]] = {
         "planes": (3, {"n_samples": 100, "n_features": 3, "dimension": 2}),
         "intersecting": (5, {"n_samples": 200, "n_features": 9, "dimension": 6}),
@@ -144,6 +146,9 @@ def made_up() -> Iterator[Task]:
         levels = rng.lognormal(rng.uniform(4, 8, 12), 0.5, (len(truth), 12))
         X = levels * (rng.random((6, 12)) < 0.4)[truth] + rng.normal(0, 10, levels.shape)
         yield Task(f"skewed markers {seed}", "rare groups", "markers", X, truth)
+    for sizes, width, seed in product(([600, 100, 15], [300, 300, 10, 10]), (3, 6), (10, 11)):
+        X, truth = make_blobs(sizes, width, random_state=seed)
+        yield Task(f"blobs of {sizes} in {width}, {seed}", "rare groups", "blobs", X, truth)
 
 
 def tasks() -> Iterator[Task]:

@@ -10,9 +10,9 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
+import scipy.sparse as sp
 from common import heading, row
 from scipy.optimize import linear_sum_assignment
 from scipy.stats import spearmanr
@@ -20,10 +20,10 @@ from sets import REAL, Task, sets, unseen_sets
 from sklearn.metrics import adjusted_rand_score, roc_auc_score, silhouette_samples
 from sklearn.metrics.cluster import contingency_matrix
 from sklearn.model_selection import train_test_split
+from sklearn.preprocessing import normalize
 
 import cass
 from cass.estimators.peers import PEERS
-from cass.views import kind
 from cass.vote.verdict import CLEAR_FROM, DOUBTFUL_BELOW
 
 METHODS = ["CASS", *PEERS]
@@ -131,16 +131,21 @@ def predict() -> None:
 
 
 def signals() -> None:
-    """The sets that get the views of spectra, with them and without."""
+    """The sets whose neighbouring columns move together, with the views of spectra and without."""
+
+    def is_smooth(X: Any) -> bool:
+        if sp.issparse(X) or X.shape[1] < 30:
+            return False
+        columns = normalize((X - X.mean(axis=0)).T)
+        return bool(np.median(np.vecdot(columns[1:], columns[:-1])) > 0.96)
 
     def measure(task: Task) -> list[float]:
-        model = cass.CASS(task.k, random_state=0)
-        with patch.object(kind, "SMOOTH", 2):
-            without = scores(task, model.fit_predict(task.X))
-        return [*scores(task, model.fit_predict(task.X)), *without]
+        choices = "auto", ["auto", "snv", "derivative"], "snv", "derivative"
+        models = (cass.CASS(task.k, views=views, random_state=0) for views in choices)
+        return [scores(task, model.fit_predict(task.X))[1] for model in models]
 
-    smooth = (task for task in sets(*REAL) if kind.Kind.of(task.X).smooth)
-    table(smooth, ["right", "ARI", "right, without", "ARI, without"], measure)
+    smooth = (task for task in sets(*REAL) if is_smooth(task.X))
+    table(smooth, ["ARI", "with both views", "snv alone", "derivative alone"], measure)
 
 
 if __name__ == "__main__":

@@ -50,10 +50,10 @@ class Task:
     def has_slow_modes(self) -> bool:
         """Whether eigenvectors may halve one large cluster and join two others.
 
-        They do so in a large graph, unless it has a real gap.
+        They do so in a large graph of a few clusters, unless it has a real gap.
         """
-        graph = self.graphs[0]
-        return graph.links.shape[0] >= LARGE and graph.pieces is None and self._lacks_gap
+        is_large = self.graphs[0].links.shape[0] >= LARGE
+        return is_large and self.n_clusters < MANY_CLUSTERS and self._lacks_gap
 
 
 class Way(Protocol):

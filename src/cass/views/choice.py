@@ -126,6 +126,4 @@ def _usual_names(kind: Kind) -> list[str]:
         names += ["standardised", "logarithmic", "ranks"]
     elif not (kind.sparse or kind.counts):  # There a sample's length says only how much was seen.
         names += ["affine"] if kind.symmetric else ["affine", "logarithmic"]
-    if kind.smooth:
-        return [*names, "snv", "derivative"]
     return [*names, "proportions"] if kind.maybe_counts else names

@@ -13,14 +13,13 @@ from cass.views.table import TableScaling
 
 # Wider inputs are pictures, spectra, embeddings, terms or genes, whose columns share a unit.
 MOST_TABLE_COLUMNS = 150
-# Narrower ones are tables, even if their numbers are whole or their columns move together.
+# Narrower ones are tables, even if their numbers are whole.
 LEAST_CHANNELS = 30
 
 FEW_VALUES = 11  # ten, and what gaps were filled with
 ALIKE_SIZES = 4  # the largest ratio between columns whose sizes are alike
 # The last centile of counts is this many times the last decile. That of pixels reaches 1.6.
 LONG_TAIL, SOME_TAIL = 2.5, 1.6
-SMOOTH = 0.96  # the median correlation of neighbouring bands. The pixels of faces reach 0.95.
 
 _ROWS = 1_000  # that are looked at
 
@@ -40,7 +39,6 @@ class Kind:
     sparse: bool = False
     counts: bool = False
     maybe_counts: bool = False
-    smooth: bool = False
     symmetric: bool = False
 
     @classmethod
@@ -60,17 +58,15 @@ class Kind:
         signs = _signs_of_counts(entries, None if sparse else rows) if many else 0
         if signs == 2:
             return cls(sparse=sparse, counts=True)
-        smooth = many and not sparse and _neighbours_correlation(rows) > SMOOTH
         if len(columns) > MOST_TABLE_COLUMNS:
             low, high = np.quantile(entries, [0.01, 0.99]) if len(entries) else (0, 0)
             symmetric = bool(abs(low + high) < (high - low) / 10)
-            return cls(sparse=sparse, maybe_counts=signs == 1, smooth=smooth, symmetric=symmetric)
+            return cls(sparse=sparse, maybe_counts=signs == 1, symmetric=symmetric)
         sizes = np.linalg.norm(unit_rows(rows), axis=0)
         return cls(
             TableScaling.fit(samples, columns),
             few_valued=bool(has_few_values(rows).any()),
             alike=bool(sizes.max() <= ALIKE_SIZES * sizes.min()),
-            smooth=smooth,
         )
 
 
@@ -120,8 +116,3 @@ def _step(positive: Array) -> float:
         if np.mean(np.abs(multiples - multiples.round()) < 1e-3 * multiples.clip(max=1)) > 0.5:
             return float(step)
     return 0.0
-
-
-def _neighbours_correlation(rows: Array) -> float:
-    columns = unit_rows((rows - rows.mean(axis=0)).T)
-    return float(np.median(np.vecdot(columns[1:], columns[:-1])))

@@ -1,4 +1,7 @@
-"""Spectra and signals, freed of what scatter and a drifting baseline add to them."""
+"""Spectra and signals, freed of what scatter and a drifting baseline add to them.
+
+"auto" leaves these views out: on the spectra of the benchmarks they do not change the vote.
+"""
 
 from dataclasses import dataclass
 

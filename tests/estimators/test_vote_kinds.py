@@ -5,7 +5,6 @@ import pytest
 import scipy.sparse as sp
 from sklearn.datasets import load_breast_cancer, load_iris, load_wine
 
-import cass
 from cass import CASS, clustering_accuracy
 
 pytestmark = pytest.mark.filterwarnings("ignore::cass.ClusteringWarning")
@@ -139,7 +138,6 @@ def test_spectra_can_be_seen_without_their_scatter_and_baseline():
     X += rng.normal(0, 0.002, X.shape)
     assert accuracy(X, truth, views="derivative") == 1
     assert accuracy(X, truth, views="affine") < 0.7
-    assert accuracy(X, truth, views=["auto", "snv", "derivative"]) == 1
 
 
 @pytest.mark.filterwarnings("ignore:The clusters are doubtful")

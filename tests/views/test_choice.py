@@ -109,3 +109,8 @@ def test_the_gap_covers_every_view_that_votes(monkeypatch):
         model.fit(BLOBS)
     assert len(model.view_weights_) == 2
     assert model.dual_gap_.max() == 0.5
+
+
+def test_a_stack_without_its_views_is_told_of_them():
+    with pytest.raises(ValueError, match=r"shape \(9, 4, 4\).*picture_views.*cube_views"):
+        CASS(3).fit(np.ones((9, 4, 4)))

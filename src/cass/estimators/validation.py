@@ -37,6 +37,11 @@ def validate_samples(
     """
     if hasattr(type(X), "obs_names"):
         raise TypeError("X is an AnnData. Give it to cass.cluster, or give its matrix, X.X.")
+    if len(shape := getattr(X, "shape", ())) > 2:
+        raise ValueError(
+            f"X has the shape {tuple(shape)}, but each sample must be one row. Reshape it, or give "
+            "views=cass.picture_views(...) for pictures, or cass.cube_views(...) for a cube."
+        )
     if reset:
         encoding = Encoding.fit(X) if is_frame(X) and has_categories(X) else None
         vars(estimator).pop("layout_", None)

@@ -13,9 +13,9 @@ from cass.runtime.arrays import Array, Matrix
 from cass.runtime.parallel import map_blocks
 from cass.views.view import FittedView, Study, View
 
-# A weak penalty is tried where a typical point is this near the span of its neighbours. Faces and
-# digits are at 0.15 to 0.5, and gain nothing from it.
-CLEAN_RESIDUAL = 0.1
+# A weak penalty is tried where a typical point is this near the span of its neighbours. Faces are
+# at 0.09 and more, and lose by it.
+CLEAN_RESIDUAL = 0.05
 
 
 @dataclass(frozen=True)

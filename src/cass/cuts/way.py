@@ -50,7 +50,8 @@ class Task:
     def has_slow_modes(self) -> bool:
         """Whether eigenvectors may halve one large cluster and join two others.
 
-        They do so in a large graph of a few clusters, unless it has a real gap.
+        They do so in a large graph, unless it has a real gap. Among many clusters the remedy is
+        worse: communities cost ten points on 77 kinds of questions.
         """
         is_large = self.graphs[0].links.shape[0] >= LARGE
         return is_large and self.n_clusters < MANY_CLUSTERS and self._lacks_gap

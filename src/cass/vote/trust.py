@@ -4,6 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from cass.cuts.shapes import EXACT_GAIN
+from cass.cuts.way import MANY_CLUSTERS
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import nonzero
 from cass.vote.agreement import agreements
@@ -24,11 +25,12 @@ def flattened(weights: Array) -> Array:
 
 
 def hearing(ballot: Ballot) -> Array:
-    """The flattened weights, with the priors in full, and whatever share a view saw."""
-    factors = [
-        each.measures.prior / each.measures.coverage**EXPONENTS.coverage
-        for each in ballot.candidates
-    ]
+    """The flattened weights, with the priors in full, and whatever share a view saw.
+
+    But a pilot has too few members of each of many clusters to speak against them.
+    """
+    power = EXPONENTS.coverage * (ballot.n_clusters < MANY_CLUSTERS)
+    factors = [each.measures.prior / each.measures.coverage**power for each in ballot.candidates]
     return flattened(ballot.weights * factors)
 
 

@@ -31,12 +31,10 @@ def place(
     source: Source, predictor: Predictor, smoothed: Array | None, known: Array | None = None
 ) -> Placing:
     """Labels that are `known` are kept, unless they are -1 or their samples are outliers."""
-    parts = source.map(partial(_place, predictor, smoothed, known), "placing the samples")
-    placing, end = Placing.of_blanks(source.shape[0]), source.shape[0]
-    while parts:  # Each part is let go as it is copied.
-        part = parts.pop()
-        placing.put(slice(end - len(part.labels), end), part, slice(None))
-        end -= len(part.labels)
+    placing, start = Placing.of_blanks(source.shape[0]), 0
+    for part in source.stream(partial(_place, predictor, smoothed, known), "placing the samples"):
+        placing.put(slice(start, start + len(part.labels)), part, slice(None))
+        start += len(part.labels)
     return placing
 
 

@@ -21,8 +21,11 @@ class Census:
 
     @classmethod
     def take(cls, source: Source) -> "Census":
-        keys, n_missing = zip(*source.map(_count, "reading the samples"), strict=True)
-        return cls(np.concatenate(keys), sum(n_missing))
+        keys, n_missing, start = np.empty(source.shape[0], np.uint64), 0, 0
+        for part, count in source.stream(_count, "reading the samples"):
+            keys[start : start + len(part)] = part
+            n_missing, start = n_missing + count, start + len(part)
+        return cls(keys, n_missing)
 
     def draw(self, count: int) -> Array:
         """`count` distinct rows at random, or all if there are fewer. Few keys are ever sorted."""

@@ -1,6 +1,6 @@
 """Samples wherever they lie: in memory, in a file, or on the workers of a Dask cluster."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from cass.prepare.rows import row_blocks
 from cass.runtime.arrays import Array, Matrix
-from cass.runtime.dask import map_remotely
+from cass.runtime.dask import fetch, map_remotely
 from cass.runtime.extras import require
 from cass.runtime.parallel import map_blocks
 from cass.runtime.progress import report
@@ -44,6 +44,12 @@ class Local:
             stage,
         )
 
+    def stream(self, task: Callable[[Matrix, int], Result], stage: str | None) -> Iterator[Result]:
+        """The results of `map`, each of which is let go once it has been read."""
+        results = self.map(task, stage)[::-1]
+        while results:
+            yield results.pop()
+
     def take(self, rows: Array) -> Matrix:
         """The given rows, which must rise."""
         if self.in_memory:
@@ -64,6 +70,10 @@ class Chunked:
         return self.array.shape[0], self.array.shape[1]
 
     def map(self, task: Callable[[Matrix, int], Result], stage: str | None = None) -> list[Result]:
+        return list(self.stream(task, stage))
+
+    def stream(self, task: Callable[[Matrix, int], Result], stage: str | None) -> Iterator[Result]:
+        """On a cluster, each result waits on its worker until it is read."""
         dask = require("dask", extra="dask", feature="A Dask array")
 
         if stage:
@@ -77,7 +87,8 @@ class Chunked:
             dask.delayed(_call)(shared, chunk, start)
             for chunk, start in zip(whole_rows.to_delayed().ravel(), starts, strict=True)
         ]
-        return [part for parts in dask.compute(*tasks, scheduler=self.client) for part in parts]
+        for parts in dask.compute(*tasks) if self.client is None else fetch(self.client, tasks):
+            yield from parts
 
     def take(self, rows: Array) -> Matrix:
         return np.concatenate(self.map(partial(_rows_within, rows)))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from types import ModuleType
-from typing import TYPE_CHECKING, Self, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
 
 import numpy as np
 from sklearn.base import BaseEstimator
@@ -16,6 +16,7 @@ from cass.runtime.arrays import Array
 from cass.runtime.extras import require
 
 if TYPE_CHECKING:
+    from dask.delayed import Delayed
     from distributed import Client, Future
 
 Item = TypeVar("Item")
@@ -77,7 +78,6 @@ def map_remotely(
     It travels as the result of a Dask task. So the scheduler restores it if its worker dies, which
     it cannot do for scattered data, and forgets it with the client, which it does not for a plugin.
     """
-    distributed = _distributed()
 
     # Being local, this is sent as code. Its annotations are text, so that Dask itself never has to
     # import cass: a worker that fails to do so never answers.
@@ -95,12 +95,20 @@ def map_remotely(
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
         packed: Future[list[Array]] = client.submit(list, _pack(task), pure=False)
-    futures = client.map(run, items, [packed] * len(items), pure=False)
+    return _results(client, client.map(run, items, [packed] * len(items), pure=False))
+
+
+def fetch(client: "Client", tasks: Sequence["Delayed"]) -> Iterator[Any]:
+    """Compute the tasks, and yield their results in order."""
+    return _results(client, client.compute(tasks))  # type: ignore[no-untyped-call]
+
+
+def _results(client: "Client", futures: "Sequence[Future[Result]]") -> Iterator[Result]:
     try:
         for future in futures:
             yield future.result()
             future.release()  # type: ignore[no-untyped-call]
-    except distributed.KilledWorker as error:
+    except _distributed().KilledWorker as error:
         raise ConnectionError(
             "Dask gave up on a block after several workers died on it. They may lack memory."
         ) from error
@@ -108,7 +116,7 @@ def map_remotely(
         raise ConnectionError("The connection to the Dask scheduler was lost.") from error
     finally:
         if client.status == "running":
-            client.cancel([*futures, packed])  # type: ignore[no-untyped-call]
+            client.cancel(futures)  # type: ignore[no-untyped-call]
 
 
 def _pack(task: object) -> list[Array]:

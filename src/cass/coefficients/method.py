@@ -8,7 +8,7 @@ import numpy as np
 from cass.coefficients.candidates import N_CANDIDATES, Candidates, find_candidates, nearest_among
 from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array, Matrix
-from cass.runtime.linalg import significant, svd, unit_rows
+from cass.runtime.linalg import unit_rows
 
 
 class Prepared:
@@ -32,9 +32,11 @@ class Prepared:
         rows = spread_evenly(np.arange(len(self.points)), 30)
         unit, count = unit_rows(self.points).astype("f4"), min(N_CANDIDATES, len(self.points) - 1)
         nearest = nearest_among(unit[rows], unit, count, rows, signed=self.signed)[0]
-        left, values, _ = svd(self.points[nearest].mT)
-        inside = (unit_rows(self.points[rows])[:, None] @ left)[:, 0] * significant(values, 1_000)
-        return float(np.sqrt(max(0, 1 - np.median(np.vecdot(inside, inside)))))
+        atoms, targets = unit_rows(self.points[nearest]), unit_rows(self.points[rows])[:, :, None]
+        fitted = atoms.mT @ np.linalg.solve(
+            atoms @ atoms.mT + 1e-12 * np.eye(count), atoms @ targets
+        )
+        return float(np.median(np.linalg.norm(targets - fitted, axis=1)))
 
 
 @dataclass(frozen=True)

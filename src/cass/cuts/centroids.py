@@ -7,13 +7,11 @@ column with few values, which cuts a graph into pieces, is here just one among t
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import scipy.sparse as sp
 from scipy.cluster.hierarchy import fcluster, ward
 from scipy.spatial.distance import squareform
 
 from cass.cuts.kmeans import kmeans_from, quick_kmeans
 from cass.cuts.way import MANY_CLUSTERS, Cut, Task
-from cass.graphs.communities import improve
 from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array
 
@@ -27,10 +25,8 @@ def centroid_cuts(task: Task, earlier: Sequence[Cut]) -> Iterator[Cut]:
         return
     points, count = task.view.points.astype(np.float32), task.n_clusters
     if count < MANY_CLUSTERS:
-        labels = quick_kmeans(points, np.bincount(task.view.copies.group), count, task.seed)
-        yield Cut("k-means", labels)
-        links = sp.csr_array(task.graphs[0].links)
-        yield Cut("k-means, moved by the graph", improve(links, labels + 1) - 1)
+        sizes = np.bincount(task.view.copies.group)
+        yield Cut("k-means", quick_kmeans(points, sizes, count, task.seed))
         return
     if count <= MOST_WARD_POINTS / WARD_POINTS_A_CLUSTER:
         yield Cut("Ward", kmeans_from(points, _ward(points, count)))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cass.cuts.way import Cut, Task
+from cass.cuts.way import LARGE, Cut, Task
 from cass.graphs.communities import communities, contract, improve, merge
 from cass.graphs.graph import Graph
 from cass.runtime.arrays import Array
@@ -12,16 +12,14 @@ from cass.runtime.parallel import map_blocks
 
 MOST_COMMUNITIES = 300  # Merging them takes cubic time.
 
-# They stand against more cuts, which share their mistakes. On large sets 2 to 5 do as well.
-PRIOR = 3
-
 
 def community_cuts(task: Task, earlier: Sequence[Cut]) -> Iterator[Cut]:
+    """Their prior grows with the graph, as its slow modes mislead the other cuts more."""
     graphs = task.graphs if task.has_slow_modes else []
     found = map_blocks(lambda graph: merged_communities(graph, task.n_clusters), graphs)
     for index, labels in enumerate(found):
         if labels is not None:
-            yield Cut("communities", labels, index, prior=PRIOR)
+            yield Cut("communities", labels, index, prior=len(labels) / LARGE)
 
 
 def merged_communities(graph: Graph, n_clusters: int) -> Array | None:

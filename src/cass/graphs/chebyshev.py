@@ -35,14 +35,16 @@ def leading_eigenpairs(
     width = -(-(count + max(4, count // 8)) // _LANES) * _LANES
     matrix, known = matrix.astype(np.float32), known.astype(np.float32)
     block = np.random.default_rng(0).random((size, width), np.float32) - np.float32(0.5)
-    edge = 0.5
+    edge, across = 0.5, known.T
     if start is not None:
         block[:, : start.shape[1]] *= np.float32(1e-3 / size**0.5)
         block[:, : start.shape[1]] += start[:, :width]
     block[np.diff(matrix.indptr) == 0] = 0
+    block -= known @ (across @ block)
     for _ in range(MAX_ROUNDS):
-        block = _filter(matrix, block - known @ (known.T @ block), edge)
-        block = _orthonormal(block - known @ (known.T @ block))
+        block = _filter(matrix, block, edge)
+        block -= known @ (across @ block)
+        block = _orthonormal(block)
         image = np.zeros_like(block)
         _step(matrix, block, image, 1.0, 0.0)
         values, turn = (part[..., ::-1].copy() for part in eigh((block.T @ image).astype(float)))

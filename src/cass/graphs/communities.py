@@ -52,8 +52,9 @@ def improve(graph: Matrix, labels: Array, resolution: float = 1, *, keep_all: bo
     volumes, sizes = np.bincount(moved, degrees), np.bincount(moved)
     links = starts, columns, graph.data.astype(float, copy=False), degrees
     price, pulls = float(resolution / degrees.sum()), np.zeros(len(volumes))
+    stale = np.ones(len(moved), bool)
     for _ in range(MAX_SWEEPS):
-        if not _sweep(*links, moved, volumes, sizes, pulls, price, keep_all):
+        if not _sweep(*links, moved, stale, volumes, sizes, pulls, price, keep_all):
             break
     return moved
 
@@ -61,12 +62,14 @@ def improve(graph: Matrix, labels: Array, resolution: float = 1, *, keep_all: bo
 @compiled_in_place
 def _sweep(
     starts: Array, columns: Array, weights: Array, degrees: Array,
-    labels: Array, volumes: Array, sizes: Array, pulls: Array, price: float, keep_all: bool,
+    labels: Array, stale: Array, volumes: Array, sizes: Array, pulls: Array,
+    price: float, keep_all: bool,
 ) -> int:  # fmt: skip
+    """A sample is looked at again only if it is `stale`: a neighbour has moved since."""
     n_moved = 0
     for sample in range(len(labels)):
         own, degree = labels[sample], degrees[sample]
-        if keep_all and sizes[own] == 1:
+        if not stale[sample] or (keep_all and sizes[own] == 1):
             continue
         links = range(starts[sample], starts[sample + 1])
         for link in links:
@@ -81,7 +84,10 @@ def _sweep(
                 best, best_gain = group, gain
         for link in links:
             pulls[labels[columns[link]]] = 0
-        labels[sample] = best
+        if best != own:
+            for link in links:
+                stale[columns[link]] |= labels[columns[link]] != best
+        labels[sample], stale[sample] = best, False
         volumes[best] += degree
         sizes[own] -= 1
         sizes[best] += 1

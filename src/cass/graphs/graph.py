@@ -61,9 +61,7 @@ class Graph:
         Each point also has links to itself, of the weight `loops`.
         """
         links = sp.csr_array(self.links)
-        starts = np.repeat(labels + 1, np.diff(links.indptr))
-        inside = np.bincount(
-            starts, links.data * (starts == labels[links.indices] + 1), labels.max() + 2
-        )
-        looped = np.bincount(labels + 1, loops)
-        return (inside + looped)[1:], (np.bincount(starts, links.data, len(looped)) + looped)[1:]
+        own = (labels + 1).astype(np.int32)
+        staying = links.data * (np.repeat(own, np.diff(links.indptr)) == own[links.indices])
+        inside = sp.csr_array((staying, links.indices, links.indptr), links.shape).sum(axis=1)
+        return np.bincount(own, inside + loops)[1:], np.bincount(own, links.sum(axis=1) + loops)[1:]

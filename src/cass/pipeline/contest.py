@@ -11,7 +11,7 @@ from cass.pipeline.count import consult, rank_counts
 from cass.pipeline.recipe import Recipe
 from cass.pipeline.solving import Solved, fit_views, no_graph, solve, solve_weakly
 from cass.pipeline.trial import Trial
-from cass.runtime.parallel import map_blocks
+from cass.runtime.parallel import map_blocks, meanwhile
 from cass.views.distinct import distinct_views
 from cass.views.kind import Kind
 from cass.views.view import FittedView, Study, View
@@ -40,14 +40,14 @@ def hold_contest(study: Study, views: Sequence[View], kind: Kind, recipe: Recipe
     """Try the first view, and then all the others, unless the matter is settled by then."""
     field, opening = _Field(recipe, table_ranks(study, kind)), _opening(study, views, kind, recipe)
     fits = fit_views(study, opening, recipe)
-    field.enter(solve_all(fits, recipe))
-    if field.solved and field.is_clear and _is_decisive(first := field.cut()):
-        return first
-    if opening and opening[0] is views[0]:
-        others = views[1:]
-    else:
-        field, fits, others = _Field(recipe, field.ranks), [], views
-    n_solved, fits = len(fits), fits + fit_views(study, others, recipe)
+    is_first = bool(opening) and opening[0] is views[0]
+    with meanwhile(study.fitted, (others := views[is_first:])[::-1]):
+        field.enter(solve_all(fits, recipe))
+        if field.solved and field.is_clear and _is_decisive(first := field.cut()):
+            return first
+        if not is_first:
+            field, fits = _Field(recipe, field.ranks), []
+        n_solved, fits = len(fits), fits + fit_views(study, others, recipe)
     if "auto" in recipe.views and not recipe.is_rival:  # A rival may go by more than neighbours.
         fits = [fits[place] for place in distinct_views([fitted for _, fitted in fits])]
     solved = solve_all(fits[n_solved:], recipe)

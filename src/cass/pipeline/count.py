@@ -8,6 +8,7 @@ import numpy as np
 from cass.graphs.graph import Graph
 from cass.pipeline.recipe import LINK_COUNTS, Recipe
 from cass.pipeline.solving import Solved
+from cass.prepare.rows import spread_evenly
 from cass.runtime.linalg import unit_rows
 from cass.subspaces.gaussians import FEW_FEATURES, WEAK_EVIDENCE, evidence, evidence_of_positions
 from cass.subspaces.rule import members_of_each
@@ -25,8 +26,9 @@ def consult(solved: Solved, recipe: Recipe) -> tuple[Opinion, Graph]:
     many, few = map(solved.graph, LINK_COUNTS)
     least, fragment = (recipe.bounds or (1,))[0], min(*LINK_COUNTS, many.shape[0] / 8)
     opinion, graph = Opinion.of(many, few, solved.fitted.copies.group, least, fragment)
-    points = unit_rows(solved.fitted.points)
-    likeness = np.median(np.abs(np.vecdot(points, points[many.argmax(axis=1)])))
+    rows = spread_evenly(np.arange(many.shape[0]), 100)
+    own, nearest = unit_rows(solved.fitted.points[[rows, many[rows].argmax(axis=1)]])
+    likeness = np.median(np.abs(np.vecdot(own, nearest)))
     return replace(opinion, is_clear=opinion.is_clear and bool(likeness > LEAST_COSINE)), graph
 
 

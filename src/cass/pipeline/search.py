@@ -88,13 +88,10 @@ def _shortlist(contest: Contest) -> tuple[list[Trial], list[Trial]]:
 
 def _try_again(study: Study, trials: Sequence[Trial], kind: Kind, recipe: Recipe) -> list[Trial]:
     """The same views and penalties, on another study."""
-    fits = {
-        id(view): fitted
-        for view, fitted in fit_views(study, [t.solved.view for t in trials], recipe)
-    }
-    entries = [(trial.solved.view, trial.solved.level) for trial in trials]
     solved = [
-        solve(view, fits[id(view)], level, recipe) for view, level in entries if id(view) in fits
+        solve(view, fitted, trial.solved.level, recipe)
+        for trial in trials
+        for view, fitted in fit_views(study, [trial.solved.view], recipe)
     ]
     count, ranks = study.n_clusters or 1, table_ranks(study, kind)
     return map_blocks(

@@ -58,7 +58,7 @@ class Solved:
 
 def fit_views(study: Study, views: Sequence[View], recipe: Recipe) -> list[tuple[View, FittedView]]:
     """The views that apply, and tell enough samples apart."""
-    fits = map_blocks(lambda view: view.fit(study), views, "preparing")
+    fits = map_blocks(study.fitted, views, "preparing")
     return [
         (view, fitted)
         for view, fitted in zip(views, fits, strict=True)
@@ -91,7 +91,7 @@ def solve_weakly(solved: Sequence[Solved], recipe: Recipe) -> list[Solved]:
 
 def no_graph(study: Study, views: Sequence[View], recipe: Recipe) -> ValueError:
     """The error that says why no view gave a graph."""
-    fits = [fitted for view in views if (fitted := view.fit(study)) is not None]
+    fits = [fitted for view in views if (fitted := study.fitted(view)) is not None]
     n_distinct = max((len(fitted.points) for fitted in fits), default=0)
     if not fits:
         return ValueError('None of the views applies to so few features. Leave views at "auto".')

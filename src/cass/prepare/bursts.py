@@ -5,7 +5,6 @@ a jump in the distances from a sample to the others.
 """
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array
@@ -25,9 +24,10 @@ def burst_radius(sketch: Array, largest: int) -> float | None:
     if largest < SMALLEST:
         return None
     probes = spread_evenly(sketch, 60)
-    distances = np.minimum(cdist(probes, sketch), cdist(probes, -sketch))
-    nearest = np.sort(np.partition(distances, largest)[:, : largest + 1])[:, SMALLEST - 1 :]
-    ratios = nearest[:, 1:] / np.maximum(nearest[:, :-1], 1e-12)
+    squares = 2 - 2 * np.abs(probes @ sketch.T)
+    squares = np.sort(np.partition(squares, largest)[:, : largest + 1])[:, SMALLEST - 1 :]
+    nearest = np.sqrt(np.maximum(squares, 1e-15))
+    ratios = nearest[:, 1:] / nearest[:, :-1]
     jumping = np.flatnonzero(ratios.max(axis=1) >= JUMP)
     if len(jumping) < LEAST_SHARE * len(probes):
         return None

@@ -11,6 +11,7 @@ from cass.prepare.rows import dense, divide_rows, lengths, map_rows, spread_even
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import eigh, nonzero, unit_rows
 from cass.runtime.memory import check_fits
+from cass.runtime.parallel import map_blocks
 
 # Leading directions are estimated from at most this many samples.
 MAX_SAMPLE = 50_000
@@ -126,7 +127,8 @@ def _rough_axes(samples: Matrix, scale: float, count: int) -> tuple[Array, Array
     tall = samples if samples.shape[0] >= samples.shape[1] else samples.T
     start = np.random.default_rng(0).standard_normal((tall.shape[1], count + 20), np.float32)
     for _ in range(2):
-        start = scipy.linalg.lu(tall.T @ (tall @ start), permute_l=True, check_finite=False)[0]
+        parts = map_blocks(lambda part: tall.T @ (tall @ part), np.array_split(start, 2, axis=1))
+        start = scipy.linalg.lu(np.hstack(parts), permute_l=True, check_finite=False)[0]
     basis = scipy.linalg.qr(start, mode="economic", check_finite=False)[0]
     image = (tall @ basis).astype(float)
     shares, turn = eigh(image.T @ image)

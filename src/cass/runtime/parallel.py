@@ -10,7 +10,9 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import Context, ContextVar
 from functools import partial
+from itertools import takewhile
 from numbers import Integral
+from threading import Event
 from typing import TYPE_CHECKING, TypeVar, cast
 
 import joblib
@@ -90,6 +92,26 @@ def both(first: Callable[[], Item], second: Callable[[], Result]) -> tuple[Item,
     """Run two tasks side by side."""
     tasks: list[Callable[[], object]] = [first, second]
     return cast(tuple[Item, Result], tuple(map_blocks(lambda task: task(), tasks)))
+
+
+@contextmanager
+def meanwhile(task: Callable[[Item], object], items: Sequence[Item]) -> Iterator[None]:
+    """Let a spare thread work ahead on the items while the block runs, if there is one.
+
+    `task` must keep its own results. An error only ends the work: it will recur where it counts.
+    """
+    pool, ended = _pool.get(), Event()
+
+    def work() -> None:
+        for item in takewhile(lambda _: not ended.is_set(), items):
+            _alone(task, item)
+
+    futures = [] if pool is None else [pool.submit(Context().run, work)]
+    try:
+        yield
+    finally:
+        ended.set()
+    wait([future for future in futures if not future.cancel()])
 
 
 def map_problems(task: Callable[[Item], Result], items: Sequence[Item], stage: str) -> list[Result]:

@@ -7,6 +7,7 @@ import numpy as np
 from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array
 from cass.runtime.linalg import unit_rows
+from cass.runtime.parallel import map_blocks
 from cass.views.view import FittedView
 
 N_PROBES = 64
@@ -16,7 +17,7 @@ SAME_NEIGHBOURS = 0.88  # From 0.8 down, the whitenings that faces need are lost
 
 def distinct_views(views: Sequence[FittedView]) -> list[int]:
     """The places of the views in which samples have other neighbours than in any earlier one."""
-    neighbours, kept = [_neighbours(view) for view in views], list[int]()
+    neighbours, kept = map_blocks(_neighbours, views), list[int]()
     for place, view in enumerate(views):
         alike = (other for other in kept if views[other].space.signed == view.space.signed)
         own = neighbours[place]

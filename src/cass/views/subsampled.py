@@ -26,7 +26,7 @@ class Subsampled:
         return self.view.description
 
     def fit(self, study: Study) -> FittedView | None:
-        fitted = self.whole.shared(self, lambda: self.view.fit(self.whole))
+        fitted = self.whole.fitted(self.view)
         if fitted is None or len(study.rows) == len(self.whole.rows):
             return fitted
         nodes, firsts, group = np.unique(

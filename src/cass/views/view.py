@@ -93,6 +93,10 @@ class Study:
                 self._done[key] = work()
         return cast(Work, self._done[key])
 
+    def fitted(self, view: "View") -> FittedView | None:
+        """The view, fitted once. It is kept with the result, so that no other can take its id."""
+        return self.shared(("view", id(view)), lambda: (view, view.fit(self)))[1]
+
     def n_directions(self, least: int = N_DIRECTIONS) -> int:
         """Room for two directions a cluster."""
         return max(least, 2 * (self.n_clusters or 10))

@@ -13,7 +13,6 @@ from scipy.special import log_softmax, softmax
 from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array
 from cass.runtime.linalg import eigh, nonzero, unit_rows
-from cass.runtime.parallel import map_blocks
 
 MAX_FEATURES = 100  # the leading coordinates that are modelled
 MEMBERS = 500  # that shape a cluster's covariance
@@ -116,14 +115,9 @@ class _LeftOut:
         ]
         judges = spread_evenly(np.concatenate(groups), JUDGES)
         self.own, self.sizes = labels[judges], np.array([len(group) for group in groups])
-        judged = unit[judges]
-
-        def shape(members: Array) -> tuple[Array, Array, Array]:
-            variances, axes = eigh(unit[members].T @ unit[members] / len(members))
-            return np.maximum(variances, 0), axes, (judged @ axes) ** 2
-
-        shapes = zip(*map_blocks(shape, groups), strict=True)
-        self.variances, self.axes, self.squares = map(np.array, shapes)
+        variances, self.axes = eigh(np.array([unit[g].T @ unit[g] / len(g) for g in groups]))
+        self.variances = np.maximum(variances, 0)
+        self.squares = (unit[judges] @ self.axes) ** 2
 
     def costs(self, ridge: float) -> Any:
         """Clusters × judges. The Sherman–Morrison formula takes each judge out of its cluster."""

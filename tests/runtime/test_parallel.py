@@ -3,14 +3,17 @@ import re
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
+from sklearn.preprocessing import FunctionTransformer
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import cass
 from cass.runtime import threads
-from cass.runtime.parallel import map_blocks, workers
+from cass.runtime.parallel import map_blocks, meanwhile, workers
 
 U, TRUTH = cass.make_subspaces(4, noise=0.02, random_state=0)
 
@@ -32,6 +35,39 @@ def test_one_job_means_one_thread_in_every_library():
 
     with threadpool_limits(2), workers(1):
         assert set(map_blocks(look, range(8))) == {(threading.get_ident(), 1)}
+
+
+def test_a_spare_thread_works_ahead_until_the_block_ends():
+    begun, ticks = threading.Event(), []
+
+    def tick(item):
+        begun.set()
+        time.sleep(0.01)
+        ticks.append(item)
+
+    with workers(2), meanwhile(tick, range(10_000)):
+        assert begun.wait(30)
+    assert 0 < len(ticks) < 10_000
+
+
+def test_one_job_does_no_work_ahead():
+    done = []
+    with workers(1), meanwhile(done.append, range(3)):
+        time.sleep(0.05)
+    assert done == []
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_a_view_that_fails_ahead_of_time_raises_only_if_it_is_needed(n_jobs):
+    def refuse(_):
+        raise ValueError("no such features")
+
+    model = cass.CASS(
+        4, views=["linear", FunctionTransformer(refuse)], n_jobs=n_jobs, random_state=0
+    )
+    assert cass.clustering_accuracy(TRUTH, model.fit_predict(U)) == 1
+    with pytest.raises(ValueError, match="no such features"):
+        model.fit(np.random.default_rng(0).normal(size=U.shape))
 
 
 def test_two_jobs_run_side_by_side():

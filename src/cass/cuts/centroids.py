@@ -15,7 +15,8 @@ from cass.cuts.way import MANY_CLUSTERS, Cut, Task
 from cass.prepare.rows import spread_evenly
 from cass.runtime.arrays import Array
 
-# Among many clusters, Ward's merging misses fewer than a random start does.
+# Among many clusters, Ward's merging misses fewer than a random start does. It adds about five
+# points on made-up round clusters that overlap, and nothing on the real embeddings that were tried.
 WARD_POINTS_A_CLUSTER = 20
 MOST_WARD_POINTS = 4_000
 

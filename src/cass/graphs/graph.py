@@ -11,7 +11,7 @@ from cass.runtime.arrays import Array, Matrix
 
 # Past this many clusters, k eigenvectors of a whole graph cost too much, and it is coarsened first,
 # at this resolution for each cluster. That leaves about four pieces a cluster.
-MANY_CLUSTERS = 100
+COARSENED_PAST = 100
 RESOLUTION = 2
 
 MOST_SPARE = 30  # eigenvectors beyond the first k, for the soft cut
@@ -32,7 +32,7 @@ class Graph:
     ) -> "Graph":
         """Components under `min_size` are left out. `like` is a similar graph, to start from."""
         count = n_clusters + min(n_clusters + 10, MOST_SPARE)
-        if n_clusters > MANY_CLUSTERS and sp.issparse(links) and links.shape[0] > 8 * n_clusters:
+        if n_clusters > COARSENED_PAST and sp.issparse(links) and links.shape[0] > 8 * n_clusters:
             resolution = RESOLUTION * n_clusters
             while (pieces := communities(links, resolution)).max() < 2 * n_clusters:
                 resolution *= 2

@@ -10,7 +10,12 @@ from cass.pipeline.recipe import LINK_COUNTS, Recipe
 from cass.pipeline.solving import Solved
 from cass.prepare.rows import spread_evenly
 from cass.runtime.linalg import unit_rows
-from cass.subspaces.gaussians import FEW_FEATURES, WEAK_EVIDENCE, evidence, evidence_of_positions
+from cass.subspaces.gaussians import (
+    MOST_POSITION_FEATURES,
+    WEAK_EVIDENCE,
+    evidence,
+    evidence_of_positions,
+)
 from cass.subspaces.rule import members_of_each
 from cass.views.view import FittedView
 from cass.vote.count import CLEAR_JUMP, Opinion, score_counts
@@ -64,6 +69,6 @@ def _has_groups(solved: Sequence[Solved], opinions: Sequence[Opinion]) -> bool:
 def _evidence(view: FittedView, opinion: Opinion) -> float:
     members = members_of_each(labels := opinion.labels[view.copies.distinct])
     points, space = view.points[members], view.space
-    if space.signed and space.affine and points.shape[1] <= 1 + FEW_FEATURES:
+    if space.signed and space.affine and points.shape[1] <= 1 + MOST_POSITION_FEATURES:
         return evidence_of_positions(points[:, 1:] / points[:, :1], labels[members])
     return evidence(points, labels[members], signed=space.signed)

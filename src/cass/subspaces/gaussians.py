@@ -25,7 +25,7 @@ RIDGES = (3.0, 0.3, 0.03, 0.001)
 TEMPERATURES = (1.0, 2.0, 4.0, 8.0, 16.0)
 
 EVIDENCE_FEATURES = 30
-FEW_FEATURES = 3
+MOST_POSITION_FEATURES = 3
 
 # Structureless data score -1.5 to 0 nats a sample; faces, digits and noisy subspaces 1 and more.
 WEAK_EVIDENCE = 0.25
@@ -85,7 +85,7 @@ def evidence(points: Array, labels: Array, *, signed: bool) -> float:
 
 
 def evidence_of_positions(positions: Array, labels: Array) -> float:
-    """The same for ordinary Gaussians in `FEW_FEATURES`, which need no samples left out.
+    """The same for ordinary Gaussians in a few features, which need no samples left out.
 
     Slices of one cloud lose about 0.2 nats by their sharp edges, which is given back.
     """

@@ -22,7 +22,7 @@ CELLS = (2, 4)
 WHITENINGS = (2e-3, 2e-2)
 
 # The views of plain pixels make the same mistakes, and would outvote these four by number.
-PRIOR = 2
+PRIOR = 3
 
 _BLOCK = 64  # pictures whose channels fit in the cache
 

@@ -5,7 +5,7 @@ import pytest
 import scipy.sparse as sp
 from sklearn.datasets import load_breast_cancer, load_iris, load_wine
 
-from cass import CASS, clustering_accuracy
+from cass import CASS, TraceLassoClassifier, clustering_accuracy
 
 pytestmark = pytest.mark.filterwarnings("ignore::cass.ClusteringWarning")
 WINE, CULTIVARS = load_wine(return_X_y=True)
@@ -53,6 +53,28 @@ def test_columns_with_few_values_do_not_take_over(kind, seed):
         "yes or no": drawn > 0,
     }
     assert accuracy(np.c_[WINE, extra[kind]], CULTIVARS) >= 0.9
+
+
+@each_seed
+@pytest.mark.parametrize("n_levels", [2, 3, 6])
+@pytest.mark.parametrize("as_indicators", [False, True])
+def test_an_unrelated_column_does_not_split_a_cluster(as_indicators, n_levels, seed):
+    X = load_iris().data
+    drawn = np.random.default_rng(seed).integers(n_levels, size=len(X))
+    extra = np.eye(n_levels)[drawn] if as_indicators else 2007 + drawn
+    assert clustering_accuracy(labels_of(X, 3), labels_of(np.c_[X, extra], 3)) >= 0.99
+
+
+def test_a_column_with_few_values_decides_where_the_others_hold_nothing():
+    rng, side = np.random.default_rng(0), np.arange(300) % 2
+    assert accuracy(np.c_[rng.uniform(size=(300, 2)), side], side) == 1
+
+
+def test_a_classifier_keeps_a_column_that_only_tells_the_class():
+    X = load_iris().data
+    coin = np.random.default_rng(0).integers(2, size=len(X))
+    X = np.c_[X, coin]
+    assert TraceLassoClassifier().fit(X[::2], coin[::2]).score(X[1::2], coin[1::2]) >= 0.95
 
 
 @pytest.mark.parametrize("value", [0, 7])

@@ -4,9 +4,11 @@ from sklearn.metrics import adjusted_rand_score
 
 from cass import clustering_accuracy
 from cass.vote.agreement import agreement
+from cass.vote.ballot import Ballot
 from cass.vote.candidate import Candidate, Measures
 from cass.vote.consensus import consensus
 from cass.vote.measures import fullness
+from cass.vote.trust import judge
 from cass.vote.weights import weigh
 
 TRUTH = np.repeat([0, 1, 2, 3], [100, 80, 60, 10])
@@ -48,3 +50,14 @@ def test_a_cut_that_only_trims_the_graph_wins_only_if_that_is_stable(stability, 
         for labels, leak in ((halves, 0.06), (trimmed, 0.02))
     ]
     assert weigh(candidates).argmax() == winner
+
+
+def test_a_cut_that_lost_only_for_its_narrowness_still_casts_doubt():
+    broad, narrow = np.arange(200) % 2, np.arange(200) // 100
+    candidates = [
+        Candidate(labels, "ranks", "spectral", trial, Measures(leak=0.05, breadth=breadth))
+        for trial, (labels, breadth) in enumerate(((broad, 1.0), (narrow, 0.2)))
+    ]
+    ballot = Ballot.of(candidates, 2)
+    assert clustering_accuracy(broad, ballot.consensus()) == 1
+    assert judge(ballot, broad).doubtful

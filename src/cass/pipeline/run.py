@@ -57,7 +57,7 @@ def _run_on(drawn: Array, source: Source, census: Census, recipe: Recipe, sample
                 f"All {source.shape[0]:,} samples are empty: all zeros, or wholly missing."
             )
         some = samples[usable] if len(usable) < len(rows) else samples
-        kind = Kind() if recipe.as_given else Kind.of(some)
+        kind = Kind() if recipe.as_given else Kind.of(some, to_cluster=True)
         if all(isinstance(view, Mixed) for view in recipe.views):
             kind = mixed_kind(some)
         order = usable[_by_value(some, kind, census.keys[rows[usable]])]

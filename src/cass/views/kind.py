@@ -9,6 +9,7 @@ from cass.prepare.rows import dense, spread_evenly
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import unit_rows
 from cass.views.counts import SPARSE_SHARE
+from cass.views.idle import has_few_values, is_idle
 from cass.views.table import TableScaling
 
 # Wider inputs are pictures, spectra, embeddings, terms or genes, whose columns share a unit.
@@ -16,7 +17,6 @@ MOST_TABLE_COLUMNS = 150
 # Narrower ones are tables, even if their numbers are whole.
 LEAST_CHANNELS = 30
 
-FEW_VALUES = 11  # ten, and what gaps were filled with
 ALIKE_SIZES = 4  # the largest ratio between columns whose sizes are alike
 # The last centile of counts is this many times the last decile. That of pixels reaches 1.6.
 LONG_TAIL, SOME_TAIL = 2.5, 1.6
@@ -42,8 +42,11 @@ class Kind:
     symmetric: bool = False
 
     @classmethod
-    def of(cls, samples: Matrix) -> "Kind":
-        """NaN is not observed. Columns that never vary play no part."""
+    def of(cls, samples: Matrix, *, to_cluster: bool = False) -> "Kind":
+        """NaN is not observed. Columns that never vary play no part.
+
+        Nor do idle ones in a table `to_cluster`. They may well tell a classifier the class.
+        """
         columns = _varying(samples)
         if not len(columns):
             return cls()
@@ -64,16 +67,10 @@ class Kind:
             return cls(sparse=sparse, maybe_counts=signs == 1, symmetric=symmetric)
         sizes = np.linalg.norm(unit_rows(rows), axis=0)
         return cls(
-            TableScaling.fit(samples, columns),
+            TableScaling.fit(samples, columns[~is_idle(rows)] if to_cluster else columns),
             few_valued=bool(has_few_values(rows).any()),
             alike=bool(sizes.max() <= ALIKE_SIZES * sizes.min()),
         )
-
-
-def has_few_values(table: Array) -> Array:
-    n_values = 1 + np.count_nonzero(np.diff(np.sort(table, axis=0), axis=0), axis=0)
-    few: Array = n_values <= min(FEW_VALUES, len(table) / 4)
-    return few
 
 
 def _varying(samples: Matrix) -> Array:

@@ -13,7 +13,7 @@ from cass.cuts.way import Cut, Task
 from cass.graphs.graph import Graph
 from cass.runtime.arrays import Array
 from cass.runtime.linalg import nonzero, unit_rows
-from cass.views.kind import has_few_values
+from cass.views.idle import has_few_values
 from cass.vote.agreement import agreements
 from cass.vote.candidate import Measures
 

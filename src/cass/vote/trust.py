@@ -27,10 +27,14 @@ def flattened(weights: Array) -> Array:
 def hearing(ballot: Ballot) -> Array:
     """The flattened weights, with the priors in full, and whatever share a view saw.
 
-    But a pilot has too few members of each of many clusters to speak against them.
+    But a pilot has too few members of each of many clusters to speak against them. Breadth is a
+    preference and no evidence: a cut along a few-valued column is a real rival.
     """
-    power = EXPONENTS.coverage * (ballot.n_clusters < MANY_CLUSTERS)
-    factors = [each.measures.prior / each.measures.coverage**power for each in ballot.candidates]
+    coverage = EXPONENTS.coverage * (ballot.n_clusters < MANY_CLUSTERS)
+    factors = [
+        m.prior / (m.coverage**coverage * m.breadth**EXPONENTS.breadth)
+        for m in (each.measures for each in ballot.candidates)
+    ]
     return flattened(ballot.weights * factors)
 
 

@@ -6,6 +6,7 @@ import scipy.sparse as sp
 from sklearn.datasets import load_breast_cancer, load_iris, load_wine
 
 from cass import CASS, TraceLassoClassifier, clustering_accuracy
+from cass.views.idle import is_idle
 
 pytestmark = pytest.mark.filterwarnings("ignore::cass.ClusteringWarning")
 WINE, CULTIVARS = load_wine(return_X_y=True)
@@ -68,6 +69,13 @@ def test_an_unrelated_column_does_not_split_a_cluster(as_indicators, n_levels, s
 def test_a_column_with_few_values_decides_where_the_others_hold_nothing():
     rng, side = np.random.default_rng(0), np.arange(300) % 2
     assert accuracy(np.c_[rng.uniform(size=(300, 2)), side], side) == 1
+
+
+@pytest.mark.parametrize(("share", "expected"), [(0.03, []), (0.3, [4])])
+def test_a_rare_flag_is_not_taken_for_idle(share, expected):
+    X = load_iris().data
+    flag = np.random.default_rng(0).random(len(X)) < share
+    assert np.flatnonzero(is_idle(np.c_[X, flag])).tolist() == expected
 
 
 def test_a_classifier_keeps_a_column_that_only_tells_the_class():

@@ -13,6 +13,8 @@ from cass.runtime.linalg import unit_rows
 
 FEW_VALUES = 11  # ten, and what gaps were filled with
 FALSE_LINKS = 0.01  # the chance that an unrelated column is linked to any other
+# Columns that set fewer samples apart give the test too little to go by, and may mark a rare group.
+LEAST_APART = 0.1
 
 
 def has_few_values(table: Array) -> Array:
@@ -35,6 +37,9 @@ def is_idle(table: Array) -> Array:
     in_use = (table == table.max(axis=0)) | ~few
     sizes = (in_use @ np.eye(groups.max() + 1)[groups]).max(axis=0)[groups]
     idle: Array = ~np.isin(groups, groups[~few]) & (sizes < sizes[~few].max())
+    for group in np.unique(groups[idle]):
+        commonest = np.unique(table[:, groups == group], axis=0, return_counts=True)[1].max()
+        idle[groups == group] = commonest <= (1 - LEAST_APART) * len(table)
     return idle
 
 

@@ -7,7 +7,7 @@ never oversubscribed, and results are the same to the last bit however many are 
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import Context, ContextVar
 from functools import partial
 from itertools import takewhile
@@ -111,7 +111,10 @@ def meanwhile(task: Callable[[Item], object], items: Sequence[Item]) -> Iterator
         yield
     finally:
         ended.set()
-    wait([future for future in futures if not future.cancel()])
+    for future in futures:
+        if not future.cancel():
+            with suppress(Exception):
+                _wait_for(future)
 
 
 def map_problems(task: Callable[[Item], Result], items: Sequence[Item], stage: str) -> list[Result]:

@@ -6,7 +6,7 @@ import scipy.sparse as sp
 from sklearn.datasets import load_breast_cancer, load_iris, load_wine
 
 from cass import CASS, TraceLassoClassifier, clustering_accuracy
-from cass.views.idle import is_idle
+from cass.views.few_values import has_few_values, is_idle
 
 pytestmark = pytest.mark.filterwarnings("ignore::cass.ClusteringWarning")
 WINE, CULTIVARS = load_wine(return_X_y=True)
@@ -75,7 +75,8 @@ def test_a_column_with_few_values_decides_where_the_others_hold_nothing():
 def test_a_rare_flag_is_not_taken_for_idle(share, expected):
     X = load_iris().data
     flag = np.random.default_rng(0).random(len(X)) < share
-    assert np.flatnonzero(is_idle(np.c_[X, flag])).tolist() == expected
+    table = np.c_[X, flag]
+    assert np.flatnonzero(is_idle(table, has_few_values(table))).tolist() == expected
 
 
 def test_a_classifier_keeps_a_column_that_only_tells_the_class():

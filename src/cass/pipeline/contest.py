@@ -13,11 +13,11 @@ from cass.pipeline.solving import Solved, fit_views, no_graph, solve, solve_weak
 from cass.pipeline.trial import Trial
 from cass.runtime.parallel import map_blocks, meanwhile
 from cass.views.distinct import distinct_views
+from cass.views.few_values import RankedTable
 from cass.views.kind import Kind
 from cass.views.view import FittedView, Study, View
 from cass.vote.ballot import Ballot
 from cass.vote.count import Opinion
-from cass.vote.measures import RankedTable
 
 # The other views are not tried if the first gives cuts as stable as this, and λₖ₊₁ / λₖ is
 # 1 + DECISIVE_GAP / √(k − 1). Cuts into many clusters are seldom the same by chance.

@@ -9,8 +9,9 @@ from cass.pipeline.recipe import LINK_COUNTS, Recipe
 from cass.pipeline.solving import Solved
 from cass.runtime.arrays import Array
 from cass.runtime.parallel import map_blocks
+from cass.views.few_values import RankedTable
 from cass.vote.candidate import Candidate, Measures
-from cass.vote.measures import RankedTable, measure
+from cass.vote.measures import measure
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from cass.prepare.rows import dense, spread_evenly
 from cass.runtime.arrays import Array, Matrix
 from cass.runtime.linalg import unit_rows
 from cass.views.counts import SPARSE_SHARE
-from cass.views.idle import has_few_values, is_idle
+from cass.views.few_values import has_few_values, is_idle
 from cass.views.table import TableScaling
 
 # Wider inputs are pictures, spectra, embeddings, terms or genes, whose columns share a unit.
@@ -65,10 +65,10 @@ class Kind:
             low, high = np.quantile(entries, [0.01, 0.99]) if len(entries) else (0, 0)
             symmetric = bool(abs(low + high) < (high - low) / 10)
             return cls(sparse=sparse, maybe_counts=signs == 1, symmetric=symmetric)
-        sizes = np.linalg.norm(unit_rows(rows), axis=0)
+        sizes, few = np.linalg.norm(unit_rows(rows), axis=0), has_few_values(rows)
         return cls(
-            TableScaling.fit(samples, columns[~is_idle(rows)] if to_cluster else columns),
-            few_valued=bool(has_few_values(rows).any()),
+            TableScaling.fit(samples, columns[~is_idle(rows, few)] if to_cluster else columns),
+            few_valued=bool(few.any()),
             alike=bool(sizes.max() <= ALIKE_SIZES * sizes.min()),
         )
 

@@ -1,19 +1,16 @@
 """Measure a view's cuts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.stats import rankdata
 
 from cass.coefficients.candidates import N_CANDIDATES
 from cass.cuts.spectral import SPECTRAL
 from cass.cuts.way import Cut, Task
 from cass.graphs.graph import Graph
 from cass.runtime.arrays import Array
-from cass.runtime.linalg import nonzero, unit_rows
-from cass.views.idle import has_few_values
+from cass.runtime.linalg import nonzero
+from cass.views.few_values import RankedTable
 from cass.vote.agreement import agreements
 from cass.vote.candidate import Measures
 
@@ -26,7 +23,7 @@ EXPLAINED_FLOOR = 0.02
 N_WITNESSES = 15  # the other columns that count. The rest of a wide table may be noise.
 
 
-def measure(task: Task, cuts: Sequence[Cut], table: "RankedTable | None") -> list[Measures]:
+def measure(task: Task, cuts: Sequence[Cut], table: RankedTable | None) -> list[Measures]:
     """`table` is given if the samples are one, with few-valued columns."""
     view, steady = task.view, stability(cuts)
     gaps = [graph.eigengap(task.n_clusters) for graph in task.graphs]
@@ -44,7 +41,7 @@ def measure(task: Task, cuts: Sequence[Cut], table: "RankedTable | None") -> lis
             leak=leak,
             modularity=modularity,
             coverage=len(view.points) / len(labels),
-            breadth=1.0 if table is None else table.breadth(labels),
+            breadth=1.0 if table is None else breadth(table, labels),
             gain=cut.gain,
             prior=cut.prior * (max(view.prior, 1) if min(gaps) > WIDE_GAP else view.prior),
         )
@@ -80,26 +77,12 @@ def crossing(graph: Graph, cut: Cut, loops: Array) -> tuple[float, float]:
     return float(np.mean(1 - inside / nonzero(volumes))), max(0.0, float(modularity))
 
 
-@dataclass(frozen=True)
-class RankedTable:
-    """Each column's ranks, centred and at unit length, and which columns are `few_valued`."""
+def breadth(table: RankedTable, labels: Array) -> float:
+    """1, or less for a cut that follows a few-valued column and says little of the others.
 
-    ranks: Array
-    few_valued: Array
-
-    @classmethod
-    def of(cls, table: Array) -> "RankedTable":
-        ranks = rankdata(table, axis=0)
-        return cls(unit_rows((ranks - ranks.mean(axis=0)).T).T, has_few_values(table))
-
-    def breadth(self, labels: Array) -> float:
-        """1, or less for a cut that follows a few-valued column and says little of the others.
-
-        Such a column cuts a graph into pieces, which are stable and have a wide gap.
-        """
-        members = sp.csc_array((np.ones(len(labels)), labels + 1, np.arange(len(labels) + 1)))
-        sizes = nonzero(np.bincount(labels + 1))[:, None]
-        explained = np.sum((members @ self.ranks) ** 2 / sizes, axis=0) + EXPLAINED_FLOOR
-        witnesses = np.sort(explained)[: max(1, len(explained) - 1)][-N_WITNESSES:]
-        others = np.exp(np.log(witnesses).mean())
-        return float(others / max(others, BROAD * explained[self.few_valued].max(initial=0)))
+    Such a column cuts a graph into pieces, which are stable and have a wide gap.
+    """
+    explained = table.explained(labels + 1) + EXPLAINED_FLOOR
+    witnesses = np.sort(explained)[: max(1, len(explained) - 1)][-N_WITNESSES:]
+    others = np.exp(np.log(witnesses).mean())
+    return float(others / max(others, BROAD * explained[table.few_valued].max(initial=0)))
